@@ -1,0 +1,3 @@
+//! A fast, deterministic formula engine.
+
+pub mod math;

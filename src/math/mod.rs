@@ -1,0 +1,6 @@
+//! Arithmetic that gives the same bits on every machine.
+
+pub mod elementary;
+mod level;
+
+pub use level::Level;
