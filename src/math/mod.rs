@@ -2,5 +2,6 @@
 
 pub mod elementary;
 mod level;
+pub mod library;
 
 pub use level::Level;
