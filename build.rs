@@ -1,0 +1,20 @@
+//! Names the shared library and, for this crate's own tests, generates the header and compiles the C suite.
+
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    if std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| os == "linux") {
+        println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,libexpr.so.0");
+    }
+    #[cfg(feature = "header")]
+    generate_header();
+}
+
+#[cfg(feature = "header")]
+fn generate_header() {
+    println!("cargo::rerun-if-changed=cbindgen.toml");
+    println!("cargo::rerun-if-changed=src/ffi");
+    let out_dir = std::path::PathBuf::from(std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
+    let config = cbindgen::Config::from_file("cbindgen.toml").expect("cbindgen.toml is valid");
+    let header = cbindgen::Builder::new().with_config(config).with_src("src/ffi/mod.rs").generate();
+    header.expect("src/ffi parses").write_to_file(out_dir.join("expr.h"));
+}

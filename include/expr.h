@@ -1,0 +1,785 @@
+/* libexpr: a formula engine. This header is its reference manual.
+ * SPDX-License-Identifier: MIT OR Apache-2.0
+ * Generated from src/ffi by `make header`; do not edit it.
+ *
+ * Rules for every function:
+ * - Text is UTF-8. A `len` of -1 means NUL-terminated, as is all text without a `len`.
+ * - A pointer is NULL or valid for what the function does with it. NULL where a pointer is needed gives
+ *   EXPR_ERR_ARGUMENT, or a neutral value where there is no status. Freeing NULL does nothing.
+ * - The library keeps no pointer that it is passed, except bound addresses and callbacks with their data.
+ * - A failed call leaves its outputs alone, columns and reports aside. Nothing aborts or prints.
+ * - Handles may be freed in any order, each once.
+ * - "The context's thread" means that a context and its programs belong to one thread at a time. They may
+ *   move between threads. No context can change another.
+ * - A callback may call any function here. A run that it starts shares the steps and the call depth of the
+ *   run that called it, and more than 32 nested runs is EXPR_ERR_LIMIT. A callback must return, on the thread
+ *   that called it: no longjmp, C++ exception or fibre switch may cross the library.
+ */
+
+#ifndef EXPR_H
+#define EXPR_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* Calling without the linker's stub is a measurable part of a short formula's time. */
+#if defined(__ELF__) && defined(__has_attribute)
+#if __has_attribute(noplt)
+#define EXPR_API __attribute__((noplt))
+#endif
+#endif
+#ifndef EXPR_API
+#define EXPR_API
+#endif
+
+/**
+ * A tier: the interpreter, which runs everything.
+ */
+#define EXPR_TIER_INTERPRETER 0
+
+/**
+ * A tier: machine code, for numeric programs and kernels.
+ */
+#define EXPR_TIER_MACHINE_CODE 1
+
+/**
+ * A tier: vector instructions over many rows, for `expr_kernel_map`.
+ */
+#define EXPR_TIER_COLUMNS 2
+
+/**
+ * A column's type: `double`.
+ */
+#define EXPR_F64 0
+
+/**
+ * A column's type: `float`.
+ */
+#define EXPR_F32 1
+
+/**
+ * A column's type: `int32_t`.
+ */
+#define EXPR_I32 2
+
+/**
+ * A flag of a host function: its result depends on its arguments alone, it changes nothing, and it may be
+ * called on many threads at once. Only such a function may be used in a kernel.
+ */
+#define EXPR_PURE 1
+
+/**
+ * As `max_args`: any number of arguments.
+ */
+#define EXPR_VARIADIC -1
+
+/**
+ * A value's type: no value.
+ */
+#define EXPR_NONE 0
+
+/**
+ * A value's type: a whole number.
+ */
+#define EXPR_INT 1
+
+/**
+ * A value's type: a `double`.
+ */
+#define EXPR_FLOAT 2
+
+/**
+ * A value's type: UTF-8 text.
+ */
+#define EXPR_STRING 3
+
+/**
+ * A value's type: a sequence of values.
+ */
+#define EXPR_LIST 4
+
+/**
+ * A value's type: values under string or number keys, in order.
+ */
+#define EXPR_MAP 5
+
+/**
+ * A context: a dialect with its options, variables and functions.
+ * It and its programs belong to one thread at a time, for freeing too.
+ */
+typedef struct expr_ctx expr_ctx;
+
+/**
+ * A formula frozen as a function from numbers to a number. It does not depend on its context.
+ * Many threads may use it at once, and any may free it.
+ */
+typedef struct expr_kernel expr_kernel;
+
+/**
+ * A compiled source, tied to the context that compiled it.
+ */
+typedef struct expr_program expr_program;
+
+/**
+ * The details of one failure. Many threads may read it at once.
+ */
+typedef struct expr_report expr_report;
+
+/**
+ * The host's own copy of a value, tied to no context.
+ * Many threads may read it at once while none changes it, and any may free it.
+ */
+typedef struct expr_value expr_value;
+
+/**
+ * `EXPR_OK`, or one of the `EXPR_ERR_` constants. Later versions may add more.
+ */
+typedef int32_t expr_status;
+
+/**
+ * A column to read. It need not be aligned.
+ */
+typedef struct {
+  /**
+   * The first row.
+   */
+  const void *data;
+  /**
+   * Bytes from one row to the next, which may be negative; 0 repeats one input.
+   */
+  ptrdiff_t stride;
+  /**
+   * `EXPR_F64`, `EXPR_F32` or `EXPR_I32`.
+   */
+  int32_t type;
+} expr_input;
+
+/**
+ * A column to write. It need not be aligned.
+ */
+typedef struct {
+  /**
+   * The first row.
+   */
+  void *data;
+  /**
+   * Bytes from one row to the next, which may be negative.
+   */
+  ptrdiff_t stride;
+  /**
+   * `EXPR_F64`, `EXPR_F32` or `EXPR_I32`.
+   */
+  int32_t type;
+} expr_output;
+
+/**
+ * A kernel as a plain function. `args` holds one number for each parameter.
+ */
+typedef double (*expr_bare_fn)(const double *args);
+
+/**
+ * A host function over numbers. `args` holds `count` numbers, and lasts until the function returns.
+ * To fail, call `expr_fail` and return anything.
+ */
+typedef double (*expr_number_fn)(void *user, const double *args, size_t count);
+
+/**
+ * Releases a callback's user data.
+ */
+typedef void (*expr_destructor)(void *user);
+
+/**
+ * A host function over values. The `count` arguments are borrowed until it returns. It returns a new value,
+ * which the library frees. To fail, return NULL, after `expr_fail` to say why.
+ */
+typedef expr_value *(*expr_value_fn)(void *user, const expr_value *const *args, size_t count);
+
+/**
+ * Gives the value of a variable that the context lacks: a new value, which the library frees, or NULL if the
+ * host does not know `name` either. `name` is borrowed until it returns. To fail, call `expr_fail`.
+ */
+typedef expr_value *(*expr_resolver_fn)(void *user, const char *name);
+
+/**
+ * Success.
+ */
+#define EXPR_OK 0
+
+/**
+ * The source is outside the grammar.
+ */
+#define EXPR_ERR_SYNTAX 1
+
+/**
+ * No variable or function has that name.
+ */
+#define EXPR_ERR_UNKNOWN_NAME 2
+
+/**
+ * A call has the wrong number of arguments.
+ */
+#define EXPR_ERR_ARITY 3
+
+/**
+ * A value has the wrong type.
+ */
+#define EXPR_ERR_TYPE 4
+
+/**
+ * A divisor is zero.
+ */
+#define EXPR_ERR_DIV_ZERO 5
+
+/**
+ * A number is too large for its type.
+ */
+#define EXPR_ERR_OVERFLOW 6
+
+/**
+ * An operation is not defined for its operand.
+ */
+#define EXPR_ERR_DOMAIN 7
+
+/**
+ * No element has that position or key.
+ */
+#define EXPR_ERR_INDEX 8
+
+/**
+ * A string is longer than the dialect or the engine allows.
+ */
+#define EXPR_ERR_STRING_TOO_LONG 9
+
+/**
+ * `max_memory` is exceeded, or the system has no more.
+ */
+#define EXPR_ERR_OUT_OF_MEMORY 10
+
+/**
+ * A limit on steps, call depth, nesting or source length is exceeded.
+ */
+#define EXPR_ERR_LIMIT 11
+
+/**
+ * The host passed an argument that the function cannot take, such as NULL.
+ */
+#define EXPR_ERR_ARGUMENT 12
+
+/**
+ * A source changes what it may not, or a kernel is impure.
+ */
+#define EXPR_ERR_READ_ONLY 13
+
+/**
+ * `expr_interrupt` stopped the run.
+ */
+#define EXPR_ERR_INTERRUPTED 14
+
+/**
+ * A callback of the host failed.
+ */
+#define EXPR_ERR_HOST 15
+
+/**
+ * The script raised an error of its own.
+ */
+#define EXPR_ERR_RAISED 16
+
+/**
+ * A fault in the library. Please report it.
+ */
+#define EXPR_ERR_INTERNAL 17
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+/**
+ * The name of a status, such as "ok" or "div_zero"; "unknown" for a number that is no status.
+ * The text is static. Any thread.
+ */
+EXPR_API const char *expr_status_name(expr_status status);
+
+/**
+ * The library's version, as "major.minor.patch". The text is static. Any thread.
+ */
+EXPR_API const char *expr_version(void);
+
+/**
+ * A new context of the `standard` dialect. The caller owns it: free it with `expr_free`. Any thread.
+ */
+EXPR_API expr_ctx *expr_new(void);
+
+/**
+ * A new context of the named dialect; NULL if `name` is NULL or unknown.
+ * The caller owns it: free it with `expr_free`. Any thread.
+ */
+EXPR_API expr_ctx *expr_new_dialect(const char *name);
+
+/**
+ * Frees a context; NULL does nothing. No bound address is touched again. Its kernels keep working. Its
+ * programs must still be freed, and running one is `EXPR_ERR_ARGUMENT`. If a callback frees the context,
+ * the run fails with `EXPR_ERR_ARGUMENT` when the callback returns. The context's thread.
+ */
+EXPR_API void expr_free(expr_ctx *ctx);
+
+/**
+ * Sets an option for what is compiled afterwards; a limit also applies to the context's existing programs.
+ * An unknown name, or a value that the option cannot take, is `EXPR_ERR_ARGUMENT`. The context's thread.
+ *
+ *   jit               1            0: never make machine code. 1: when it pays. 2: at once, where possible.
+ *   read_only         0            1: a source may not change the context's variables or functions.
+ *   seed              (system)     Restarts the context's random sequence.
+ *   windows_1252      0            1: read a source that is not UTF-8 in that code page.
+ *   max_source_bytes  16 MiB
+ *   max_nesting       256          Brackets, blocks and prefix operators inside one another.
+ *   max_call_depth    1000
+ *   max_steps         100000000    For one evaluation, or one row of a column. 0: no limit.
+ *   max_memory        256 MiB      Bytes for a context's values, one compilation or one kernel call.
+ *                                  0: no limit.
+ *
+ * Each dialect's page adds its own.
+ */
+EXPR_API expr_status expr_set_option(expr_ctx *ctx, const char *name, int64_t value);
+
+/**
+ * Compiles and runs the NUL-terminated `src`, and stores its value in `*out`. A value that is no number is
+ * `EXPR_ERR_TYPE`. Recent sources are cached, but every call behaves as a fresh compile. The context's thread.
+ */
+EXPR_API
+expr_status expr_eval(expr_ctx *ctx,
+                      const char *src,
+                      double *out);
+
+/**
+ * As `expr_eval`, for a value of any type. The caller owns `*out`: free it with `expr_value_free`.
+ * The context's thread.
+ */
+EXPR_API expr_status expr_eval_value(expr_ctx *ctx, const char *src, ptrdiff_t len, expr_value **out);
+
+/**
+ * Lists the names in a source without running it, whether or not they are defined yet. `*out` is a map of
+ * four lists of strings, each name once, in order of appearance: "reads" and "writes" (variables, not
+ * locals), "calls" (functions that the context has or must be given) and "builtins". Later versions may add
+ * keys after these. The caller owns `*out`: free it with `expr_value_free`. The context's thread.
+ */
+EXPR_API expr_status expr_list_names(expr_ctx *ctx, const char *src, ptrdiff_t len, expr_value **out);
+
+/**
+ * Stops the runs in progress of a context, its programs and its kernels with `EXPR_ERR_INTERRUPTED`; never
+ * a later one. NULL does nothing. Any thread, or a signal handler, as long as `ctx` is not freed meanwhile.
+ */
+EXPR_API void expr_interrupt(const expr_ctx *ctx);
+
+/**
+ * Sets a variable to a number, creating it; a bound variable is written in place. A constant is
+ * `EXPR_ERR_READ_ONLY`. The context's thread.
+ */
+EXPR_API expr_status expr_set_var(expr_ctx *ctx, const char *name, double value);
+
+/**
+ * Stores the number that a variable or constant holds in `*out`. A missing one is `EXPR_ERR_UNKNOWN_NAME`,
+ * and one that holds no number `EXPR_ERR_TYPE`. The context's thread.
+ */
+EXPR_API expr_status expr_get_var(expr_ctx *ctx, const char *name, double *out);
+
+/**
+ * As `expr_set_var`, for a value of any type. It is copied: the caller keeps `value`. A bound variable takes
+ * only a number (`EXPR_ERR_TYPE`). The context's thread.
+ */
+EXPR_API expr_status expr_set_var_value(expr_ctx *ctx, const char *name, const expr_value *value);
+
+/**
+ * As `expr_get_var`, for a value of any type. The caller owns `*out`: free it with `expr_value_free`.
+ * The context's thread.
+ */
+EXPR_API expr_status expr_get_var_value(expr_ctx *ctx, const char *name, expr_value **out);
+
+/**
+ * Makes `name` a constant: sources read it like a variable, assigning to it is `EXPR_ERR_READ_ONLY`, and work
+ * on it is done once instead of at each run. It replaces a variable, binding or constant of that name, for
+ * existing programs too. The context's thread.
+ */
+EXPR_API expr_status expr_set_const(expr_ctx *ctx, const char *name, double value);
+
+/**
+ * As `expr_set_const`, for a value of any type. It is copied: the caller keeps `value`. The context's thread.
+ */
+EXPR_API expr_status expr_set_const_value(expr_ctx *ctx, const char *name, const expr_value *value);
+
+/**
+ * Removes a variable, with its binding, or a constant; a missing one is `EXPR_ERR_UNKNOWN_NAME`. Existing
+ * programs find it unset until it is set again. The context's thread.
+ */
+EXPR_API expr_status expr_remove_var(expr_ctx *ctx, const char *name);
+
+/**
+ * Binds a variable to the host's memory, creating the variable: it is read and written in place. The address
+ * must stay valid until the variable is unbound, bound elsewhere or removed, or the context is freed.
+ * Binding elsewhere is cheap, and existing programs follow it. A NULL `address` unbinds, and copies the
+ * current value in. A constant is `EXPR_ERR_READ_ONLY`. The context's thread.
+ */
+EXPR_API expr_status expr_bind_var(expr_ctx *ctx, const char *name, double *address);
+
+/**
+ * As `expr_bind_var`, for a `float`. A store rounds to the nearest `float`. The context's thread.
+ */
+EXPR_API expr_status expr_bind_var_f32(expr_ctx *ctx, const char *name, float *address);
+
+/**
+ * As `expr_bind_var`, for an `int32_t`. A store truncates; a number that does not fit is `EXPR_ERR_OVERFLOW`,
+ * and leaves the memory alone. The context's thread.
+ */
+EXPR_API expr_status expr_bind_var_i32(expr_ctx *ctx, const char *name, int32_t *address);
+
+/**
+ * Compiles a source without running it, and changes nothing in the context: functions that the source
+ * defines reach the context each time it starts to run. `src` is copied. What each name refers to is fixed
+ * now; its value and binding are read at each run. The caller owns `*out`: free it with
+ * `expr_program_free`, before or after the context. The context's thread.
+ */
+EXPR_API expr_status expr_compile(expr_ctx *ctx, const char *src, ptrdiff_t len, expr_program **out);
+
+/**
+ * Runs a program and stores its value in `*out`. A value that is no number is `EXPR_ERR_TYPE`. A failure is
+ * recorded on the program's context. A numeric program allocates nothing once it is warm: after its first
+ * run, or with `jit` = 1 after the run that makes its machine code, the 64th at the latest.
+ * The context's thread.
+ */
+EXPR_API expr_status expr_run(expr_program *program, double *out);
+
+/**
+ * As `expr_run`, for a value of any type. The caller owns `*out`: free it with `expr_value_free`.
+ * The context's thread.
+ */
+EXPR_API expr_status expr_run_value(expr_program *program, expr_value **out);
+
+/**
+ * Frees a program; NULL does nothing. A callback may free the program that called it: that run finishes.
+ * The thread of its context, even after that is freed.
+ */
+EXPR_API void expr_program_free(expr_program *program);
+
+/**
+ * The `EXPR_TIER_` that would run the program now; -1 if it is NULL or cannot run. The context's thread.
+ */
+EXPR_API int32_t expr_program_tier(expr_program *program);
+
+/**
+ * The program's optimised code as a string, for people to read: its form may change in any version. NULL if
+ * the program is NULL or cannot run. The caller owns it: free it with `expr_value_free`. The context's thread.
+ */
+EXPR_API
+expr_value *expr_program_listing(expr_program *program);
+
+/**
+ * Freezes a source as a function of the `count` variables named in `params`, which may be NULL if `count` is
+ * 0. It copies the source, the other variables and functions that it uses, and the limits. Whatever it
+ * assigns or defines is private to one call. Random numbers and host functions without `EXPR_PURE` are
+ * `EXPR_ERR_READ_ONLY`. The caller owns `*out`: free it with `expr_kernel_free`, before or after the
+ * context. The context's thread.
+ */
+EXPR_API
+expr_status expr_kernel_new(expr_ctx *ctx,
+                            const char *src,
+                            ptrdiff_t len,
+                            const char *const *params,
+                            size_t count,
+                            expr_kernel **out);
+
+/**
+ * Calls a kernel with one number for each parameter, and stores its value in `*out`. `args` may be NULL if
+ * there are none. A value that is no number is `EXPR_ERR_TYPE`. The context's last error is not touched: see
+ * `expr_kernel_call_report`. A numeric kernel allocates nothing after a thread's first call. Any thread.
+ */
+EXPR_API expr_status expr_kernel_call(const expr_kernel *kernel, const double *args, double *out);
+
+/**
+ * As `expr_kernel_call`. On a failure `*report`, unless `report` is NULL, gets the details, which the caller
+ * owns: free them with `expr_report_free`. Any thread.
+ */
+EXPR_API
+expr_status expr_kernel_call_report(const expr_kernel *kernel,
+                                    const double *args,
+                                    double *out,
+                                    expr_report **report);
+
+/**
+ * Calls a kernel on each of `rows` rows, with one input column for each parameter; `inputs` may be NULL if
+ * there are none. The output may equal an input in address, stride and type; any other overlap gives
+ * unspecified values. An output stride of 0 with several rows is `EXPR_ERR_ARGUMENT`. An `EXPR_I32` output is
+ * truncated, and a result that does not fit is `EXPR_ERR_OVERFLOW`. If a row fails, its index goes to
+ * `*failed_row` (which may be NULL), the rows before it are written and the others are untouched.
+ * The library starts no threads. Any thread.
+ */
+EXPR_API
+expr_status expr_kernel_map(const expr_kernel *kernel,
+                            size_t rows,
+                            const expr_input *inputs,
+                            const expr_output *output,
+                            size_t *failed_row);
+
+/**
+ * As `expr_kernel_map`. On a failure `*report`, unless `report` is NULL, gets the details, which the caller
+ * owns: free them with `expr_report_free`. Any thread.
+ */
+EXPR_API
+expr_status expr_kernel_map_report(const expr_kernel *kernel,
+                                   size_t rows,
+                                   const expr_input *inputs,
+                                   const expr_output *output,
+                                   size_t *failed_row,
+                                   expr_report **report);
+
+/**
+ * Frees a kernel; NULL does nothing. No other thread may be using it. Any thread.
+ */
+EXPR_API void expr_kernel_free(expr_kernel *kernel);
+
+/**
+ * The kernel's machine code as a plain function, for solvers and plotters; it lasts until the kernel is
+ * freed. NULL if `kernel` is NULL, has no machine code, or could fail: if it has a loop, recursion, a host
+ * function or an operation that can give an error. Then use `expr_kernel_call`. Any thread.
+ */
+EXPR_API expr_bare_fn expr_kernel_function(const expr_kernel *kernel);
+
+/**
+ * The `EXPR_TIER_` that runs `expr_kernel_call`; -1 for NULL. Any thread.
+ */
+EXPR_API int32_t expr_kernel_tier(const expr_kernel *kernel);
+
+/**
+ * The `EXPR_TIER_` that runs `expr_kernel_map`; -1 for NULL. Any thread.
+ */
+EXPR_API int32_t expr_kernel_map_tier(const expr_kernel *kernel);
+
+/**
+ * As `expr_program_listing`, for a kernel. Any thread.
+ */
+EXPR_API expr_value *expr_kernel_listing(const expr_kernel *kernel);
+
+/**
+ * Gives the context a function over numbers, which machine code calls directly. It takes `min_args` to
+ * `max_args` arguments; one that is no number is `EXPR_ERR_TYPE`. `flags` is 0 or `EXPR_PURE`. It hides a
+ * built-in of that name from later sources, and replaces a function of that name for existing programs too.
+ *
+ * The library owns `user` from this call on, even if it fails. It calls `destroy`, unless that is NULL, once,
+ * when no context, program or kernel holds the function; that may be on a thread that frees a kernel.
+ *
+ * While the function runs it may set and rebind variables, and the formula sees that. If it leaves anything
+ * but a number in a variable that held one when the run began, reading it in that run is `EXPR_ERR_TYPE`.
+ * A function of `expr_set_value_fn` is free of that rule. The context's thread.
+ */
+EXPR_API
+expr_status expr_set_fn(expr_ctx *ctx,
+                        const char *name,
+                        int32_t min_args,
+                        int32_t max_args,
+                        uint32_t flags,
+                        expr_number_fn function,
+                        void *user,
+                        expr_destructor destroy);
+
+/**
+ * As `expr_set_fn`, for a function over values of any type. A formula that calls one runs in the
+ * interpreter. The context's thread.
+ */
+EXPR_API
+expr_status expr_set_value_fn(expr_ctx *ctx,
+                              const char *name,
+                              int32_t min_args,
+                              int32_t max_args,
+                              uint32_t flags,
+                              expr_value_fn function,
+                              void *user,
+                              expr_destructor destroy);
+
+/**
+ * Removes a function that the host or a source defined; a missing one is `EXPR_ERR_UNKNOWN_NAME`, and so is
+ * a call to it that an existing program reaches. The context's thread.
+ */
+EXPR_API expr_status expr_remove_fn(expr_ctx *ctx, const char *name);
+
+/**
+ * Sets the resolver, or removes it if `resolver` is NULL. With one, an unknown variable is no error when
+ * compiling: the resolver is asked at each read of a variable that the context lacks, and its answer is not
+ * kept. A kernel asks once, when it is made. For `a.b.c` it is asked for "a.b.c", then "a.b", then "a".
+ * `user` and `destroy` are as for `expr_set_fn`. The context's thread.
+ */
+EXPR_API
+expr_status expr_set_resolver(expr_ctx *ctx,
+                              expr_resolver_fn resolver,
+                              void *user,
+                              expr_destructor destroy);
+
+/**
+ * Called inside a host function or the resolver, makes the run that called it fail with `EXPR_ERR_HOST` when
+ * it returns. `message` is copied into the error's message, and may be NULL. Outside a callback this does
+ * nothing. The callback's own thread.
+ */
+EXPR_API void expr_fail(const char *message);
+
+/**
+ * The message of the last failure on `ctx` or one of its programs; "" if there was none or `ctx` is NULL.
+ * Borrowed: it lasts until the next failure or `expr_free`. Success does not clear it. The context's thread.
+ */
+EXPR_API const char *expr_error_message(const expr_ctx *ctx);
+
+/**
+ * The span of the last failure, as `expr_report_span`; 0 and 0 if there was none or `ctx` is NULL.
+ * The context's thread.
+ */
+EXPR_API void expr_error_span(const expr_ctx *ctx, size_t *start, size_t *end);
+
+/**
+ * The details of the last failure; NULL if there was none or `ctx` is NULL. Borrowed: do not free it. It lasts
+ * until the next failure or `expr_free`. The context's thread.
+ */
+EXPR_API
+const expr_report *expr_error_report(const expr_ctx *ctx);
+
+/**
+ * What is wrong, on one line; "" for NULL. Borrowed: it lasts as long as the report. Any thread.
+ */
+EXPR_API const char *expr_report_message(const expr_report *report);
+
+/**
+ * The line of the source that holds the fault, a line break, and carets under the fault; "" for NULL or a
+ * failure outside any source. Borrowed: it lasts as long as the report. Any thread.
+ */
+EXPR_API const char *expr_report_excerpt(const expr_report *report);
+
+/**
+ * All of it, ready to show: "line 1, column 5: ", the message, and the excerpt on the next lines, with no
+ * final line break; "" for NULL. Borrowed: it lasts as long as the report. Any thread.
+ */
+EXPR_API const char *expr_report_text(const expr_report *report);
+
+/**
+ * The fault's byte offsets in the source as the host passed it, `*end` excluded. For a fault inside a function
+ * from an earlier source it is the call. 0 and 0 for NULL or a failure outside any source. Either output may
+ * be NULL. Any thread.
+ */
+EXPR_API
+void expr_report_span(const expr_report *report,
+                      size_t *start,
+                      size_t *end);
+
+/**
+ * The line and the column, in characters, where the fault starts, both from 1. 0 and 0 for NULL or a failure
+ * outside any source. Either output may be NULL. Any thread.
+ */
+EXPR_API void expr_report_position(const expr_report *report, size_t *line, size_t *column);
+
+/**
+ * Frees a report that a kernel function gave; NULL does nothing. Any thread.
+ */
+EXPR_API void expr_report_free(expr_report *report);
+
+/**
+ * A new none. The caller owns every new value: free it with `expr_value_free`. Any thread.
+ */
+EXPR_API expr_value *expr_value_new_none(void);
+
+/**
+ * A new int, owned by the caller. Any thread.
+ */
+EXPR_API expr_value *expr_value_new_int(int64_t value);
+
+/**
+ * A new float, owned by the caller. Any thread.
+ */
+EXPR_API expr_value *expr_value_new_float(double value);
+
+/**
+ * A new string with a copy of `text`, owned by the caller; NULL if `text` is NULL or not UTF-8. Any thread.
+ */
+EXPR_API expr_value *expr_value_new_string(const char *text, ptrdiff_t len);
+
+/**
+ * A new empty list, owned by the caller. Any thread.
+ */
+EXPR_API expr_value *expr_value_new_list(void);
+
+/**
+ * A new empty map, owned by the caller. Any thread.
+ */
+EXPR_API expr_value *expr_value_new_map(void);
+
+/**
+ * A copy of `value`, which may be a borrowed one, owned by the caller; NULL for NULL. Any thread.
+ */
+EXPR_API expr_value *expr_value_copy(const expr_value *value);
+
+/**
+ * Adds a copy of `item` to the end of a list; anything but a list is `EXPR_ERR_TYPE`. The caller keeps `item`,
+ * which may be the list itself or a part of it. What was borrowed from the list is no longer valid.
+ * One thread at a time.
+ */
+EXPR_API
+expr_status expr_value_push(expr_value *list,
+                            const expr_value *item);
+
+/**
+ * Stores a copy of `item` in a map under a copy of `key`; a key that is there keeps its place. Anything but a
+ * map, or a key that is no string or number, is `EXPR_ERR_TYPE`. The caller keeps `key` and `item`. What was
+ * borrowed from the map is no longer valid. One thread at a time.
+ */
+EXPR_API expr_status expr_value_insert(expr_value *map, const expr_value *key, const expr_value *item);
+
+/**
+ * Frees a value that the caller owns, never a borrowed one; NULL does nothing. Any thread.
+ */
+EXPR_API void expr_value_free(expr_value *value);
+
+/**
+ * One of `EXPR_NONE` to `EXPR_MAP`; `EXPR_NONE` for NULL. Any thread.
+ */
+EXPR_API int32_t expr_value_type(const expr_value *value);
+
+/**
+ * The number in an int; 0 for NULL and every other type, a float too. Any thread.
+ */
+EXPR_API int64_t expr_value_int(const expr_value *value);
+
+/**
+ * The number in a float or an int; 0 for NULL and every other type. Any thread.
+ */
+EXPR_API double expr_value_float(const expr_value *value);
+
+/**
+ * The text of a string, NUL-terminated, with its length in bytes in `*len`, which may be NULL; the text can
+ * hold NULs too. NULL and a length of 0 for NULL and every other type. Borrowed: it lasts as long as the
+ * value. Any thread.
+ */
+EXPR_API const char *expr_value_string(const expr_value *value, size_t *len);
+
+/**
+ * The number of items in a list or a map; 0 for NULL and every other type. Any thread.
+ */
+EXPR_API size_t expr_value_len(const expr_value *value);
+
+/**
+ * The item at `index`, from 0, of a list or a map; NULL if there is none. Borrowed: it lasts until the
+ * container is changed or freed. Any thread.
+ */
+EXPR_API const expr_value *expr_value_at(const expr_value *value, size_t index);
+
+/**
+ * The key at `index` of a map, a string or a number; NULL if there is none. Borrowed: it lasts until the map
+ * is changed or freed. Any thread.
+ */
+EXPR_API const expr_value *expr_value_key_at(const expr_value *map, size_t index);
+
+/**
+ * A new string with the value as text, as `str` of the `standard` dialect writes it: a string as it is,
+ * numbers in the shortest form that reads back the same, containers as literals. NULL for NULL, or if it
+ * would take more than 256 MiB. The caller owns it: free it with `expr_value_free`. Any thread.
+ */
+EXPR_API expr_value *expr_value_text(const expr_value *value);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* EXPR_H */

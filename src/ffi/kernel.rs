@@ -1,0 +1,237 @@
+//! Kernels and columns.
+
+use std::ptr::null_mut;
+
+use libc::{c_char, c_void, ptrdiff_t};
+use smallvec::SmallVec;
+
+use super::boundary::{bytes, null_argument, or_neutral, produce, store_if_wanted, utf8, value_handle, with_context};
+use super::program::tier_number;
+use super::status::{EXPR_OK, expr_status};
+use super::{expr_ctx, expr_kernel, expr_report, expr_value};
+use crate::api::{Kernel, Report, shielded};
+use crate::columns::{Column, Element};
+use crate::error::{Error, ErrorKind, Result};
+
+/// A column's type: `double`.
+pub const EXPR_F64: i32 = 0;
+/// A column's type: `float`.
+pub const EXPR_F32: i32 = 1;
+/// A column's type: `int32_t`.
+pub const EXPR_I32: i32 = 2;
+
+/// A column to read. It need not be aligned.
+#[repr(C)]
+pub struct expr_input {
+    /// The first row.
+    pub data: *const c_void,
+    /// Bytes from one row to the next, which may be negative; 0 repeats one input.
+    pub stride: ptrdiff_t,
+    /// `EXPR_F64`, `EXPR_F32` or `EXPR_I32`.
+    pub r#type: i32,
+}
+
+/// A column to write. It need not be aligned.
+#[repr(C)]
+pub struct expr_output {
+    /// The first row.
+    pub data: *mut c_void,
+    /// Bytes from one row to the next, which may be negative.
+    pub stride: ptrdiff_t,
+    /// `EXPR_F64`, `EXPR_F32` or `EXPR_I32`.
+    pub r#type: i32,
+}
+
+/// A kernel as a plain function. `args` holds one number for each parameter.
+pub type expr_bare_fn = Option<unsafe extern "C" fn(args: *const f64) -> f64>;
+
+/// # Safety
+/// `kernel` is null or a live handle.
+unsafe fn share(kernel: *const expr_kernel) -> Result<Kernel> {
+    // SAFETY: a live handle comes from `into_raw`. This second owner lets a callback free the handle.
+    (!kernel.is_null()).then(|| unsafe { Kernel::share_raw(kernel.cast()) }).ok_or_else(|| null_argument("kernel"))
+}
+
+/// # Safety
+/// `items` is null or has `count` items.
+unsafe fn array<'a, T>(items: *const T, count: usize, name: &str) -> Result<&'a [T]> {
+    match count {
+        0 => Ok(&[]),
+        _ if items.is_null() => Err(null_argument(name)),
+        // SAFETY: not null, and the caller promises the rest.
+        _ => Ok(unsafe { std::slice::from_raw_parts(items, count) }),
+    }
+}
+
+/// # Safety
+/// `report` is null or writable.
+unsafe fn reporting(report: *mut *mut expr_report, call: impl FnOnce() -> Result<()>) -> expr_status {
+    let Err(error) = shielded(call) else { return EXPR_OK };
+    let status = error.kind() as expr_status;
+    if !report.is_null() {
+        // SAFETY: not null, and the caller promises the rest.
+        unsafe { report.write(Box::into_raw(Box::new(Report::new(error))).cast()) };
+    }
+    status
+}
+
+fn column(data: *mut c_void, stride: ptrdiff_t, element: i32, rows: usize) -> Result<Column> {
+    let element = match element {
+        EXPR_F64 => Element::F64,
+        EXPR_F32 => Element::F32,
+        EXPR_I32 => Element::I32,
+        other => return Err(Error::new(ErrorKind::Argument, format!("{other} is no column type; use EXPR_F64, EXPR_F32 or EXPR_I32"))),
+    };
+    if data.is_null() && rows > 0 {
+        return Err(null_argument("data"));
+    }
+    Ok(Column { data: data.cast(), stride, element })
+}
+
+/// Freezes a source as a function of the `count` variables named in `params`, which may be NULL if `count` is
+/// 0. It copies the source, the other variables and functions that it uses, and the limits. Whatever it
+/// assigns or defines is private to one call. Random numbers and host functions without `EXPR_PURE` are
+/// `EXPR_ERR_READ_ONLY`. The caller owns `*out`: free it with `expr_kernel_free`, before or after the
+/// context. The context's thread.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn expr_kernel_new(
+    ctx: *mut expr_ctx,
+    src: *const c_char,
+    len: ptrdiff_t,
+    params: *const *const c_char,
+    count: usize,
+    out: *mut *mut expr_kernel,
+) -> expr_status {
+    // SAFETY: the header's rules for pointers.
+    unsafe {
+        with_context(ctx, |context| {
+            produce(out, || {
+                let names = array(params, count, "params")?.iter().map(|&name| utf8(name, "params"));
+                let kernel = context.kernel(bytes(src, len, "src")?, &names.collect::<Result<Vec<_>>>()?)?;
+                Ok(kernel.into_raw().cast_mut().cast())
+            })
+        })
+    }
+}
+
+/// Calls a kernel with one number for each parameter, and stores its value in `*out`. `args` may be NULL if
+/// there are none. A value that is no number is `EXPR_ERR_TYPE`. The context's last error is not touched: see
+/// `expr_kernel_call_report`. A numeric kernel allocates nothing after a thread's first call. Any thread.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn expr_kernel_call(kernel: *const expr_kernel, args: *const f64, out: *mut f64) -> expr_status {
+    // SAFETY: the header's rules for pointers. This stays a jump: the boundary is much of a call's time.
+    unsafe {
+        if kernel.is_null() || args.is_null() || out.is_null() {
+            expr_kernel_call_report(kernel, args, out, null_mut())
+        } else {
+            Kernel::enter_raw(kernel.cast(), args, out)
+        }
+    }
+}
+
+/// As `expr_kernel_call`. On a failure `*report`, unless `report` is NULL, gets the details, which the caller
+/// owns: free them with `expr_report_free`. Any thread.
+#[unsafe(no_mangle)]
+#[inline(never)]
+pub unsafe extern "C" fn expr_kernel_call_report(
+    kernel: *const expr_kernel,
+    args: *const f64,
+    out: *mut f64,
+    report: *mut *mut expr_report,
+) -> expr_status {
+    // SAFETY: the header's rules for pointers.
+    unsafe {
+        reporting(report, || {
+            let kernel = share(kernel)?;
+            produce(out, || kernel.call(array(args, kernel.param_count(), "args")?))
+        })
+    }
+}
+
+/// Calls a kernel on each of `rows` rows, with one input column for each parameter; `inputs` may be NULL if
+/// there are none. The output may equal an input in address, stride and type; any other overlap gives
+/// unspecified values. An output stride of 0 with several rows is `EXPR_ERR_ARGUMENT`. An `EXPR_I32` output is
+/// truncated, and a result that does not fit is `EXPR_ERR_OVERFLOW`. If a row fails, its index goes to
+/// `*failed_row` (which may be NULL), the rows before it are written and the others are untouched.
+/// The library starts no threads. Any thread.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn expr_kernel_map(
+    kernel: *const expr_kernel,
+    rows: usize,
+    inputs: *const expr_input,
+    output: *const expr_output,
+    failed_row: *mut usize,
+) -> expr_status {
+    // SAFETY: passed on from the caller.
+    unsafe { expr_kernel_map_report(kernel, rows, inputs, output, failed_row, null_mut()) }
+}
+
+/// As `expr_kernel_map`. On a failure `*report`, unless `report` is NULL, gets the details, which the caller
+/// owns: free them with `expr_report_free`. Any thread.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn expr_kernel_map_report(
+    kernel: *const expr_kernel,
+    rows: usize,
+    inputs: *const expr_input,
+    output: *const expr_output,
+    failed_row: *mut usize,
+    report: *mut *mut expr_report,
+) -> expr_status {
+    // SAFETY: the header's rules for pointers; each column has `rows` rows.
+    unsafe {
+        reporting(report, || {
+            let kernel = share(kernel)?;
+            let output = output.as_ref().ok_or_else(|| null_argument("output"))?;
+            let output = column(output.data, output.stride, output.r#type, rows)?;
+            if output.stride == 0 && rows > 1 {
+                return Err(Error::new(ErrorKind::Argument, "the output's stride is 0, so every row would overwrite the last"));
+            }
+            let inputs = array(inputs, kernel.param_count(), "inputs")?.iter();
+            let inputs = inputs.map(|input| column(input.data.cast_mut(), input.stride, input.r#type, rows));
+            kernel.map_raw(rows, &inputs.collect::<Result<SmallVec<[Column; 8]>>>()?, output).map_err(|failure| {
+                store_if_wanted(failed_row, failure.row);
+                failure.error
+            })
+        })
+    }
+}
+
+/// Frees a kernel; NULL does nothing. No other thread may be using it. Any thread.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn expr_kernel_free(kernel: *mut expr_kernel) {
+    if !kernel.is_null() {
+        // SAFETY: a live handle comes from `into_raw`, and the caller gives it up.
+        or_neutral((), || drop(unsafe { Kernel::from_raw(kernel.cast()) }));
+    }
+}
+
+/// The kernel's machine code as a plain function, for solvers and plotters; it lasts until the kernel is
+/// freed. NULL if `kernel` is NULL, has no machine code, or could fail: if it has a loop, recursion, a host
+/// function or an operation that can give an error. Then use `expr_kernel_call`. Any thread.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn expr_kernel_function(kernel: *const expr_kernel) -> expr_bare_fn {
+    // SAFETY: the header's rules for pointers.
+    unsafe { share(kernel) }.ok()?.bare_function()
+}
+
+/// The `EXPR_TIER_` that runs `expr_kernel_call`; -1 for NULL. Any thread.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn expr_kernel_tier(kernel: *const expr_kernel) -> i32 {
+    // SAFETY: the header's rules for pointers.
+    unsafe { share(kernel) }.map_or(-1, |kernel| tier_number(kernel.tier()))
+}
+
+/// The `EXPR_TIER_` that runs `expr_kernel_map`; -1 for NULL. Any thread.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn expr_kernel_map_tier(kernel: *const expr_kernel) -> i32 {
+    // SAFETY: the header's rules for pointers.
+    unsafe { share(kernel) }.map_or(-1, |kernel| tier_number(kernel.map_tier()))
+}
+
+/// As `expr_program_listing`, for a kernel. Any thread.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn expr_kernel_listing(kernel: *const expr_kernel) -> *mut expr_value {
+    // SAFETY: the header's rules for pointers.
+    let Ok(kernel) = (unsafe { share(kernel) }) else { return null_mut() };
+    or_neutral(null_mut(), || value_handle(kernel.listing().as_str().into()))
+}
