@@ -1,0 +1,98 @@
+//! What the six functions share: an estimate with an error bound, the rounding test, and the block loop.
+//!
+//! In the error analyses, u is 2^-53: one rounding changes a value by at most u times itself.
+
+use super::lanes::Lanes;
+#[cfg(target_arch = "x86_64")]
+use super::lanes::Vector;
+
+/// A function of `x` and `y`. Those of one argument ignore `y`.
+pub trait Kernel {
+    /// The estimate, and the lanes whose arguments its bound holds for. Any argument is safe to pass.
+    fn estimate<L: Lanes>(x: L, y: L) -> (Estimate<L>, L::Mask);
+
+    /// The correctly rounded value of any arguments.
+    fn slow(x: f64, y: f64) -> f64;
+
+    /// A value, and the lanes where it is certain to be the correctly rounded one.
+    #[inline(always)]
+    fn fast<L: Lanes>(x: L, y: L) -> (L, L::Mask) {
+        let (estimate, in_range) = Self::estimate(x, y);
+        estimate.round(in_range)
+    }
+}
+
+/// `base + scale * (lead + tail)`, where the true value needs a change of less than `error` in `tail`.
+#[derive(Clone, Copy)]
+pub struct Estimate<L> {
+    pub base: L,
+    pub scale: L,
+    pub lead: L,
+    pub tail: L,
+    /// Also covers the roundings in [`Estimate::ends`].
+    pub error: L,
+}
+
+impl<L: Lanes> Estimate<L> {
+    /// `base + tail`.
+    #[inline(always)]
+    pub fn sum(base: L, tail: L, error: L) -> Self {
+        // The compiler drops a product with 1 and a sum with -0.
+        Estimate { base, scale: L::splat(1.0), lead: L::splat(-0.0), tail, error }
+    }
+
+    /// Two factors of `scale` that put the true value between them.
+    #[inline(always)]
+    pub fn ends(self) -> [L; 2] {
+        // Written so that a zero `tail` and `error` give -0, which leaves the sign of a zero `base` alone.
+        [self.lead + (self.error - self.tail).negated(), self.lead + (self.tail + self.error)]
+    }
+
+    /// Ziv's test. Rounding is monotonic, so if both ends round to one double, all between them does.
+    #[inline(always)]
+    pub fn round(self, in_range: L::Mask) -> (L, L::Mask) {
+        let [low, high] = self.ends();
+        let value = self.scale.fma(low, self.base);
+        (value, in_range & value.equals(self.scale.fma(high, self.base)))
+    }
+}
+
+/// Fills `out` with `K` of `xs` and `ys`, as far as the shortest of the three goes.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub fn block<K: Kernel, V: Vector>(xs: &[f64], ys: &[f64], out: &mut [f64]) {
+    let length = out.len().min(xs.len()).min(ys.len());
+    let (xs, ys, out) = (&xs[..length], &ys[..length], &mut out[..length]);
+    let Some(last) = length.checked_sub(V::WIDTH) else {
+        for index in 0..length {
+            let (value, certain) = K::fast(xs[index], ys[index]);
+            out[index] = if certain { value } else { K::slow(xs[index], ys[index]) };
+        }
+        return;
+    };
+    let mut next = 0;
+    while next < length {
+        // The last vector overlaps the one before it, so no tail is left.
+        let start = next.min(last);
+        next = start + V::WIDTH;
+        let (xs, ys, out) = (&xs[start..next], &ys[start..next], &mut out[start..next]);
+        let (values, certain) = K::fast(V::load(xs), V::load(ys));
+        values.store(out);
+        let doubtful = V::failures(certain);
+        if doubtful != 0 {
+            settle(K::slow, doubtful, xs, ys, out);
+        }
+    }
+}
+
+/// Computes again each element that has a bit in `doubtful`.
+#[cfg(target_arch = "x86_64")]
+#[cold]
+#[inline(never)]
+fn settle(slow: fn(f64, f64) -> f64, mut doubtful: u32, xs: &[f64], ys: &[f64], out: &mut [f64]) {
+    while doubtful != 0 {
+        let lane = doubtful.trailing_zeros() as usize;
+        out[lane] = slow(xs[lane], ys[lane]);
+        doubtful &= doubtful - 1;
+    }
+}

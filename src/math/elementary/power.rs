@@ -1,0 +1,59 @@
+//! Powers: x^y = exp(y ln x), with the logarithm's error carried through.
+//!
+//! An exact result such as 2^20 lies far from any rounding boundary, so it passes the test like any other.
+//! A result exactly halfway between two doubles never passes.
+
+use super::exp::exp_of_sum;
+use super::kernel::{Estimate, Kernel};
+use super::lanes::{Lanes, ROUNDER, two_to};
+use super::log;
+
+/// Below this magnitude of y, y times the rough logarithm is within 2^-14.7 of y ln x.
+const LIMIT: f64 = 4096.0;
+
+/// What the logarithm adds to the exponential's error, as a multiple of s = |y `tail`|.
+///
+/// To the logarithm's own error, rounding y `base` - `high` adds u. `low` is below s/400 + 2^-20, and takes
+/// four roundings: their first part adds u/100, and the exponential's bound covers the second. An error in
+/// the exponent reaches exp r magnified by at most 1.002. That makes 7.03u.
+const ERROR: f64 = log::ERROR + 1.125 * two_to(-53);
+
+/// C's `pow`.
+pub struct Pow;
+
+impl Kernel for Pow {
+    #[inline(always)]
+    fn estimate<L: Lanes>(x: L, y: L) -> (Estimate<L>, L::Mask) {
+        let log = log::Parts::of(x);
+        // Starting from the rough value lets the exponential's table look-up overlap the logarithm's series.
+        let high = y * log.rough;
+        let low = y.fma(log.tail, y.fma(log.base, high.negated()));
+        let (power, in_range) = exp_of_sum(high, low);
+        let error = (y.abs() * L::splat(-ERROR)).fma(log.tail, power.error);
+        (Estimate { error, ..power }, x.is_positive_normal() & y.abs().below(L::splat(LIMIT)) & in_range)
+    }
+
+    fn slow(x: f64, y: f64) -> f64 {
+        pxfm::f_pow(x, y)
+    }
+
+    #[inline(always)]
+    fn fast<L: Lanes>(x: L, y: L) -> (L, L::Mask) {
+        if L::failures(x.is_positive_normal()) == 0 {
+            let (estimate, in_range) = Self::estimate(x, y);
+            return estimate.round(in_range);
+        }
+        // Negative bases with whole exponents, and 0 with positive ones, are too common to leave to `slow`.
+        let zero = L::splat(0.0);
+        let rounded = y + L::splat(ROUNDER);
+        let whole = (rounded - L::splat(ROUNDER)).equals(y);
+        let sign = rounded.shift_left(63).and_bits(x).or_zero(whole);
+        let vanishes = x.equals(zero) & zero.below(y) & y.below(L::splat(LIMIT));
+        if L::failures(vanishes) == 0 {
+            return (sign, vanishes);
+        }
+        let (estimate, in_range) = Self::estimate(x.abs(), y);
+        let (magnitude, certain) = estimate.round(in_range & (whole | zero.below(x)));
+        (magnitude.or_zero(certain).xor_bits(sign), certain | vanishes)
+    }
+}
