@@ -199,13 +199,29 @@ def trig_items() -> list[str]:
     ]
 
 
+def digits(name: str, doc: str, x: Real, count: int) -> str:
+    """A Rust array of the first 64-bit digits of a fraction."""
+    whole = int(mp.floor(mp.ldexp(x, 64 * count)))
+    body = "".join(f"    {whole >> 64 * n & 2**64 - 1:#021_x},\n" for n in reversed(range(count)))
+    return f"/// {doc}\npub const {name}: [u64; {count}] = [\n{body}];\n"
+
+
+def exact_trig_items() -> list[str]:
+    """What exact_trig.rs needs."""
+    with mp.workprec(2000):
+        return [
+            digits("QUARTER_PI", "pi / 4.", mp.pi / 4, 4),
+            digits("TURNS_PER_RADIAN", "1 / (2 pi), after two zero digits.", 2**-128 / (2 * mp.pi), 24),
+        ]
+
+
 def main() -> None:
     """Write or check the file."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--check", action="store_true", help="compare instead of writing")
     check = parser.parse_args().check
     mp.prec = 256
-    text = "\n".join([HEADER, *exp_items(), *log_items(), *trig_items()])
+    text = "\n".join([HEADER, *exp_items(), *log_items(), *trig_items(), *exact_trig_items()])
     if check:
         require(OUTPUT.read_text() == text, f"{OUTPUT.name} is what this script makes")
     else:

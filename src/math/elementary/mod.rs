@@ -1,8 +1,11 @@
 //! The elementary functions that formulas call most, correctly rounded.
 //!
-//! Each computes with extra precision, tests whether the rounding is certain, and otherwise asks `pxfm`.
+//! Each computes with extra precision, tests whether the rounding is certain, and otherwise takes a slow
+//! path: `pxfm`, or `exact_trig`.
 
+mod exact_trig;
 mod exp;
+pub(super) mod fraction;
 mod kernel;
 mod lanes;
 mod log;

@@ -34,7 +34,8 @@ impl Kernel for Pow {
     }
 
     fn slow(x: f64, y: f64) -> f64 {
-        pxfm::f_pow(x, y)
+        // `pxfm` makes an exception of a signalling NaN, but no result may depend on a NaN's bits.
+        if x == 1.0 || y == 0.0 { 1.0 } else { pxfm::f_pow(x, y) }
     }
 
     #[inline(always)]

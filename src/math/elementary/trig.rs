@@ -5,6 +5,7 @@
 //! beyond the first, and that term is the correctly rounded result. The first row's S is -0, which
 //! carries the sign of a zero x through.
 
+use super::exact_trig::Ratio;
 use super::kernel::{Estimate, Kernel};
 use super::lanes::{Lanes, ROUNDER, linear, two_to};
 use super::tables::{COS_SERIES, SIN_SERIES, TAN_SERIES, TRIG_ROWS, TRIG_STEP, TRIG_STEPS_PER_UNIT};
@@ -49,7 +50,7 @@ impl Kernel for Sin {
     }
 
     fn slow(x: f64, _: f64) -> f64 {
-        pxfm::f_sin(x)
+        Ratio::Sine.at(x)
     }
 }
 
@@ -60,7 +61,7 @@ impl Kernel for Cos {
     }
 
     fn slow(x: f64, _: f64) -> f64 {
-        pxfm::f_cos(x)
+        Ratio::Cosine.at(x)
     }
 }
 
@@ -71,7 +72,7 @@ impl Kernel for Tan {
     }
 
     fn slow(x: f64, _: f64) -> f64 {
-        pxfm::f_tan(x)
+        Ratio::Tangent.at(x)
     }
 }
 

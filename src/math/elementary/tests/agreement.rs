@@ -1,7 +1,8 @@
 //! Every form of every function gives `pxfm`'s bits, at every level of this processor.
 
+use super::super::exact_trig::Ratio;
 use super::inputs::{FAMILIES, Random, edges};
-use super::{Level, Subject};
+use super::{Function, Level, Subject};
 
 fn assert_agrees(subject: Subject, arguments: impl Iterator<Item = (f64, f64)>) {
     let (xs, ys): (Vec<f64>, Vec<f64>) = arguments.unzip();
@@ -47,6 +48,30 @@ fn edges_agree_with_pxfm() {
     }
     for &x in &edges {
         assert_agrees(Subject::Pow, edges.iter().map(|&y| (x, y)));
+    }
+}
+
+/// Random arguments almost never reach the second attempt, so this calls it directly.
+#[test]
+fn the_last_attempt_at_an_angle_agrees_with_pxfm() {
+    let mut random = Random(5);
+    for (subject, ratio) in Subject::ALL.into_iter().zip([Ratio::Sine, Ratio::Cosine, Ratio::Tangent]) {
+        for index in 0..6000 {
+            let (x, y) = random.arguments(subject, index % FAMILIES);
+            if (1e-8..=f64::MAX).contains(&x.abs()) {
+                assert_eq!(ratio.last_attempt(x), subject.pxfm()(x, y), "{subject:?} of {x:e}");
+            }
+        }
+    }
+}
+
+/// The results are mpmath's.
+#[test]
+fn the_hardest_angles_are_right() {
+    // `pxfm` 0.2.2 misrounds the first. No double is closer to a multiple of pi/2 than the second.
+    let cases = [(1.0536712127723507e-8, 1.0), (5.319372648326541e255, -4.687165924254628e-19)];
+    for (x, cosine) in cases {
+        Subject::Unary(Function::Cos).assert_gives(&[x; 16], &[0.0; 16], &[cosine; 16]);
     }
 }
 
