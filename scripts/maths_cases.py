@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from mpmath import mp  # type: ignore[import-untyped]
+from mpmath import mp  # type: ignore[import-untyped, unused-ignore]
 
 Real = Any  # mpmath has no type annotations
 
@@ -43,14 +43,47 @@ UNARY: dict[str, Callable[[Real], Real]] = {
     # mpmath overflows on huge arguments, and the rounded value stops changing long before 100.
     "erfc": lambda x: mp.erfc(min(max(x, -100), 100)),
 }
-BINARY: dict[str, Callable[[Real, Real], Real]] = {"pow": mp.power, "atan2": mp.atan2, "hypot": mp.hypot}
+BINARY: dict[str, Callable[[Real, Real], Real]] = {
+    "pow": mp.power,
+    "atan2": mp.atan2,
+    "hypot": mp.hypot,
+}
 
 # Where some function overflows, underflows, saturates or leaves its domain.
 EDGES = [
-    *(math.ulp(0), sys.float_info.min, sys.float_info.max, 0.5, 1.0, 2.0, math.pi / 2, math.pi),
-    *(5.8635847487551676, 5.921587195794507, 19.061547465398498, 26.54325845425098, 27.226017111108366),
-    *(37.42994775023705, 307.6526555685888, 308.25471555991675, 323.60724533877976, 708.3964185322641),
-    *(709.782712893384, 710.4758600739439, 745.1332191019411, 1022.0, 1024.0, 1074.0, 1075.0),
+    *(
+        math.ulp(0),
+        sys.float_info.min,
+        sys.float_info.max,
+        0.5,
+        1.0,
+        2.0,
+        math.pi / 2,
+        math.pi,
+    ),
+    *(
+        5.8635847487551676,
+        5.921587195794507,
+        19.061547465398498,
+        26.54325845425098,
+        27.226017111108366,
+    ),
+    *(
+        37.42994775023705,
+        307.6526555685888,
+        308.25471555991675,
+        323.60724533877976,
+        708.3964185322641,
+    ),
+    *(
+        709.782712893384,
+        710.4758600739439,
+        745.1332191019411,
+        1022.0,
+        1024.0,
+        1074.0,
+        1075.0,
+    ),
 ]
 
 
@@ -64,14 +97,18 @@ def nearest_double(value: Real) -> float:
     return sign * float(int(value.man) * Fraction(2) ** int(value.exp))
 
 
-def correctly_rounded(function: Callable[..., Real], arguments: tuple[float, ...]) -> float:
+def correctly_rounded(
+    function: Callable[..., Real], arguments: tuple[float, ...]
+) -> float:
     """The result at 200 bits, or at 2,500 if that leaves it in doubt. Doubt beyond that means a tie."""
     exact = [mp.mpf(x) for x in arguments]
     with mp.workprec(200):
         value = function(*exact)
         if isinstance(value, mp.mpc):
             return math.nan
-        low, high = (nearest_double(value * (1 + side * mp.ldexp(1, -150))) for side in (-1, 1))
+        low, high = (
+            nearest_double(value * (1 + side * mp.ldexp(1, -150))) for side in (-1, 1)
+        )
     if low == high:
         return low
     with mp.workprec(2600):
@@ -135,12 +172,20 @@ def hard_argument(function: Callable[[Real], Real]) -> float:
         rise = function(start + step) - value
         if rise == 0 or isinstance(rise, mp.mpc):
             return x
-        return float(start + (result + mp.ldexp(math.ulp(result), -1) - value) * step / rise)
+        return float(
+            start + (result + mp.ldexp(math.ulp(result), -1) - value) * step / rise
+        )
 
 
-def unary_arguments(function: Callable[[Real], Real], count: int) -> Iterator[tuple[float, ...]]:
+def unary_arguments(
+    function: Callable[[Real], Real], count: int
+) -> Iterator[tuple[float, ...]]:
     """The edges and the exact cases, then random ones."""
-    exact = [*(2.0**n for n in range(-1074, 1024)), *(10.0**n for n in range(23)), *map(float, range(1100))]
+    exact = [
+        *(2.0**n for n in range(-1074, 1024)),
+        *(10.0**n for n in range(23)),
+        *map(float, range(1100)),
+    ]
     around = [x + n * math.ulp(x) for x in EDGES for n in range(-3, 4)]
     for x in [*exact, *around, *(float(n**3) for n in range(100))]:
         yield from ((x,), (-x,))
@@ -153,7 +198,9 @@ def pow_arguments() -> tuple[float, float]:
     base = abs(argument())
     scale = 1 / (math.log(base) or 1) if 0 < base < math.inf else 1
     n = random.randint(2, 12)
-    root = math.ldexp(int(2 ** (random.uniform(51, 55) / n)) | 1, random.randint(-120, 60))
+    root = math.ldexp(
+        int(2 ** (random.uniform(51, 55) / n)) | 1, random.randint(-120, 60)
+    )
     tiny_root = math.ldexp(random.getrandbits(4) | 1, -1075 // n)
     families = [
         (argument(), argument()),
@@ -186,18 +233,26 @@ def plane_arguments() -> tuple[float, float]:
     return sign() * first, sign() * second
 
 
-def print_cases(name: str, function: Callable[..., Real], cases: Iterator[tuple[float, ...]]) -> None:
+def print_cases(
+    name: str, function: Callable[..., Real], cases: Iterator[tuple[float, ...]]
+) -> None:
     """Print the cases whose arguments are finite and not zero."""
     for arguments in cases:
         if all(x != 0 and math.isfinite(x) for x in arguments):
-            numbers = (arguments[0], arguments[-1], correctly_rounded(function, arguments))
+            numbers = (
+                arguments[0],
+                arguments[-1],
+                correctly_rounded(function, arguments),
+            )
             print(name, *(struct.pack(">d", x).hex() for x in numbers))
 
 
 def main() -> None:
     """Print the cases of every function."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=2000, help="random cases for each function")
+    parser.add_argument(
+        "--count", type=int, default=2000, help="random cases for each function"
+    )
     count = parser.parse_args().count
     random.seed(1)
     for name, unary in UNARY.items():

@@ -11,7 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from mpmath import mp  # type: ignore[import-untyped]
+from mpmath import mp  # type: ignore[import-untyped, unused-ignore]
 
 Real = Any  # mpmath has no type annotations
 
@@ -86,7 +86,9 @@ def polynomial(
 ) -> str:
     """A Chebyshev fit to a power series. With its coefficients rounded, it errs by under 2^bound."""
     exact = [mp.mpf(series(n)) for n in reversed(range(24))]
-    fit = [float(c) for c in mp.chebyfit(lambda x: mp.polyval(exact, x), interval, terms)]
+    fit = [
+        float(c) for c in mp.chebyfit(lambda x: mp.polyval(exact, x), interval, terms)
+    ]
     grid = mp.linspace(*interval, 2001)
     error = mp.log(max(abs(mp.polyval(fit, x) - mp.polyval(exact, x)) for x in grid), 2)
     require(error < bound, f"{name} errs by 2^{float(error):.2f}, under 2^{bound}")
@@ -100,7 +102,12 @@ def exp_items() -> list[str]:
     rows = []
     for j in range(ROWS):
         power = float(mp.exp(j * step))
-        rows.append([from_bits(to_bits(power) - (j << ROW_SHIFT)), float(j * step - mp.log(power))])
+        rows.append(
+            [
+                from_bits(to_bits(power) - (j << ROW_SHIFT)),
+                float(j * step - mp.log(power)),
+            ]
+        )
     return [
         constant("EXP_STEP", "ln 2 / 256.", split(step)),
         constant("EXP_STEPS_PER_UNIT", "256 / ln 2.", float(1 / step)),
@@ -125,7 +132,11 @@ def log_inverse(first: float, last: float) -> tuple[float, Fraction]:
     unit = Fraction(1, 2**53 if first < 1 else 2**52)
     candidates = []
     for grid in (2**8, 2**9, 2**10):
-        c = Fraction(1) if first <= 1 <= last else Fraction(round(2 * grid / (first + last)), grid)
+        c = (
+            Fraction(1)
+            if first <= 1 <= last
+            else Fraction(round(2 * grid / (first + last)), grid)
+        )
         reach = max(abs(Fraction(m) * c - 1) for m in (first, last))
         if reach <= 2**53 * unit / c.denominator:
             candidates.append((reach, c))
@@ -139,11 +150,16 @@ def log_items() -> list[str]:
     rows = []
     for j in range(ROWS):
         start = LOG_START + (j << ROW_SHIFT)
-        inverse, row_reach = log_inverse(from_bits(start), from_bits(start + (1 << ROW_SHIFT) - 1))
+        inverse, row_reach = log_inverse(
+            from_bits(start), from_bits(start + (1 << ROW_SHIFT) - 1)
+        )
         require(float(row_reach) < reach, "log's |r| is under 2^-8.4")
         rows.append([inverse, 0.0, *split_coarsely(-mp.log(inverse), bias=2**-33)])
     ln2 = split_coarsely(mp.ln2)
-    require(1024 * abs(ln2[1]) + 2**-42 < 2**-34, "e ln 2 cancels less than half of the bias")
+    require(
+        1024 * abs(ln2[1]) + 2**-42 < 2**-34,
+        "e ln 2 cancels less than half of the bias",
+    )
     return [
         f"/// The bits of the first row's least m.\npub const LOG_START: u64 = {LOG_START:#_x};\n",
         constant("LN_2", "ln 2. The high part is a multiple of 2^-42.", ln2),
@@ -194,15 +210,28 @@ def trig_items() -> list[str]:
             3,
             -57,
         ),
-        polynomial("TAN_SERIES", "(tan r - r) / r^3 in powers of r^2", tan_term, squares, 4, -55),
-        table("TRIG_ROWS", "Row j: the sine and the cosine of j pi / 128, a pair each.", rows),
+        polynomial(
+            "TAN_SERIES",
+            "(tan r - r) / r^3 in powers of r^2",
+            tan_term,
+            squares,
+            4,
+            -55,
+        ),
+        table(
+            "TRIG_ROWS",
+            "Row j: the sine and the cosine of j pi / 128, a pair each.",
+            rows,
+        ),
     ]
 
 
 def digits(name: str, doc: str, x: Real, count: int) -> str:
     """A Rust array of the first 64-bit digits of a fraction."""
     whole = int(mp.floor(mp.ldexp(x, 64 * count)))
-    body = "".join(f"    {whole >> 64 * n & 2**64 - 1:#021_x},\n" for n in reversed(range(count)))
+    body = "".join(
+        f"    {whole >> 64 * n & 2**64 - 1:#021_x},\n" for n in reversed(range(count))
+    )
     return f"/// {doc}\npub const {name}: [u64; {count}] = [\n{body}];\n"
 
 
@@ -211,17 +240,26 @@ def exact_trig_items() -> list[str]:
     with mp.workprec(2000):
         return [
             digits("QUARTER_PI", "pi / 4.", mp.pi / 4, 4),
-            digits("TURNS_PER_RADIAN", "1 / (2 pi), after two zero digits.", 2**-128 / (2 * mp.pi), 24),
+            digits(
+                "TURNS_PER_RADIAN",
+                "1 / (2 pi), after two zero digits.",
+                2**-128 / (2 * mp.pi),
+                24,
+            ),
         ]
 
 
 def main() -> None:
     """Write or check the file."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--check", action="store_true", help="compare instead of writing")
+    parser.add_argument(
+        "--check", action="store_true", help="compare instead of writing"
+    )
     check = parser.parse_args().check
     mp.prec = 256
-    text = "\n".join([HEADER, *exp_items(), *log_items(), *trig_items(), *exact_trig_items()])
+    text = "\n".join(
+        [HEADER, *exp_items(), *log_items(), *trig_items(), *exact_trig_items()]
+    )
     if check:
         require(OUTPUT.read_text() == text, f"{OUTPUT.name} is what this script makes")
     else:

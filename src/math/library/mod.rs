@@ -1,4 +1,4 @@
-//! The functions that the engine takes from `pxfm`, with C's special values. `docs/maths.md` gives their accuracy.
+//! The functions taken from `pxfm`, with our corrections. `docs/maths.md` gives their accuracy.
 
 mod cbrt;
 mod erf;
