@@ -2,8 +2,13 @@
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
-    if std::env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| os == "linux") {
+    println!("cargo::rustc-check-cfg=cfg(machine_code)");
+    let target = |part: &str| std::env::var(format!("CARGO_CFG_TARGET_{part}")).unwrap_or_default();
+    if target("OS") == "linux" {
         println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,libexpr.so.0");
+    }
+    if cfg!(feature = "jit") && target("OS") == "linux" && target("ARCH") == "x86_64" {
+        println!("cargo::rustc-cfg=machine_code");
     }
     #[cfg(feature = "header")]
     generate_header();

@@ -1,3 +1,42 @@
-//! A fast, deterministic formula engine.
+//! libexpr: a formula engine that is fast, gives the same bits on every machine, and survives any formula.
+//!
+//! This is the Rust interface, which the C interface in `include/expr.h` is a thin layer over.
+//!
+//! ```
+//! let context = expr::Context::new();
+//! context.set_var("strength", 12.0)?;
+//! assert_eq!(context.eval("10 + strength * 1.5")?, 28.0);
+//!
+//! let damage = context.compile("max(1, strength - 20)")?;
+//! context.set_var("strength", 25.0)?;
+//! assert_eq!(damage.run()?, 5.0);
+//!
+//! let error = context.eval("strenght * 2").unwrap_err();
+//! assert_eq!(error.message(), "there is no variable `strenght`; did you mean `strength`?");
+//! # Ok::<(), expr::Error>(())
+//! ```
 
-pub mod math;
+mod api;
+mod columns;
+mod compilation;
+mod dialects;
+mod error;
+mod ffi;
+mod interp;
+mod ir;
+#[cfg_attr(not(machine_code), path = "jit/absent.rs")]
+mod jit;
+mod limits;
+mod math;
+mod namespace;
+mod optimise;
+mod runtime;
+mod source;
+mod stack;
+mod syntax;
+mod value;
+
+pub use api::{Context, Input, Interrupter, Kernel, Names, Output, Program, RowError, Tier};
+pub use error::{Error, ErrorKind, Result};
+pub use ir::Binding;
+pub use value::{HostValue as Value, Type};

@@ -26,7 +26,10 @@ pub(super) fn or_neutral<T>(neutral: T, call: impl FnOnce() -> T) -> T {
 /// # Safety
 /// `ctx` is null or a live handle that no other thread is using.
 #[inline]
-pub(super) unsafe fn with_context(ctx: *mut expr_ctx, call: impl FnOnce(&Context) -> Result<()>) -> expr_status {
+pub(super) unsafe fn with_context(
+    ctx: *mut expr_ctx,
+    call: impl FnOnce(&Context) -> Result<()>,
+) -> expr_status {
     if ctx.is_null() {
         return EXPR_ERR_ARGUMENT;
     }
@@ -52,7 +55,10 @@ pub(super) unsafe fn bytes<'a>(text: *const c_char, len: ptrdiff_t, name: &str) 
         -1 => Ok(unsafe { CStr::from_ptr(text) }.to_bytes()),
         // SAFETY: the caller promises `len` bytes.
         0.. => Ok(unsafe { std::slice::from_raw_parts(text.cast(), len.unsigned_abs()) }),
-        _ => Err(Error::new(ErrorKind::Argument, format!("the length of `{name}` is {len}; use -1 for NUL-terminated text"))),
+        _ => Err(Error::new(
+            ErrorKind::Argument,
+            format!("the length of `{name}` is {len}; use -1 for NUL-terminated text"),
+        )),
     }
 }
 

@@ -80,7 +80,11 @@ pub unsafe extern "C" fn expr_eval_value(
     out: *mut *mut expr_value,
 ) -> expr_status {
     // SAFETY: the header's rules for pointers.
-    unsafe { with_context(ctx, |context| produce(out, || context.eval_value(bytes(src, len, "src")?).map(value_handle))) }
+    unsafe {
+        with_context(ctx, |context| {
+            produce(out, || context.eval_value(bytes(src, len, "src")?).map(value_handle))
+        })
+    }
 }
 
 /// Lists the names in a source without running it, whether or not they are defined yet. `*out` is a map of
@@ -95,12 +99,19 @@ pub unsafe extern "C" fn expr_list_names(
     out: *mut *mut expr_value,
 ) -> expr_status {
     let as_map = |names: crate::Names| {
-        let lists = [("reads", names.reads), ("writes", names.writes), ("calls", names.calls), ("builtins", names.builtins)];
+        let lists = [
+            ("reads", names.reads),
+            ("writes", names.writes),
+            ("calls", names.calls),
+            ("builtins", names.builtins),
+        ];
         let as_list = |names: Vec<String>| HostValue::list(names.iter().map(|name| name.as_str().into()));
         value_handle(HostValue::map(lists.map(|(key, names)| (key, as_list(names)))))
     };
     // SAFETY: the header's rules for pointers.
-    unsafe { with_context(ctx, |context| produce(out, || context.list_names(bytes(src, len, "src")?).map(as_map))) }
+    unsafe {
+        with_context(ctx, |context| produce(out, || context.list_names(bytes(src, len, "src")?).map(as_map)))
+    }
 }
 
 /// Stops the runs in progress of a context, its programs and its kernels with `EXPR_ERR_INTERRUPTED`; never

@@ -21,16 +21,19 @@ pub const EXPR_VARIADIC: i32 = -1;
 
 /// A host function over numbers. `args` holds `count` numbers, and lasts until the function returns.
 /// To fail, call `expr_fail` and return anything.
-pub type expr_number_fn = Option<unsafe extern "C" fn(user: *mut c_void, args: *const f64, count: usize) -> f64>;
+pub type expr_number_fn =
+    Option<unsafe extern "C" fn(user: *mut c_void, args: *const f64, count: usize) -> f64>;
 
 /// A host function over values. The `count` arguments are borrowed until it returns. It returns a new value,
 /// which the library frees. To fail, return NULL, after `expr_fail` to say why.
-pub type expr_value_fn =
-    Option<unsafe extern "C" fn(user: *mut c_void, args: *const *const expr_value, count: usize) -> *mut expr_value>;
+pub type expr_value_fn = Option<
+    unsafe extern "C" fn(user: *mut c_void, args: *const *const expr_value, count: usize) -> *mut expr_value,
+>;
 
 /// Gives the value of a variable that the context lacks: a new value, which the library frees, or NULL if the
 /// host does not know `name` either. `name` is borrowed until it returns. To fail, call `expr_fail`.
-pub type expr_resolver_fn = Option<unsafe extern "C" fn(user: *mut c_void, name: *const c_char) -> *mut expr_value>;
+pub type expr_resolver_fn =
+    Option<unsafe extern "C" fn(user: *mut c_void, name: *const c_char) -> *mut expr_value>;
 
 /// Releases a callback's user data.
 pub type expr_destructor = Option<unsafe extern "C" fn(user: *mut c_void)>;
@@ -74,7 +77,10 @@ pub unsafe extern "C" fn expr_set_fn(
         let user = UserData::new(user, destroy);
         with_context(ctx, |context| {
             let call = function.ok_or_else(|| null_argument("function"))?;
-            context.install_function(utf8(name, "name")?, describe(min_args, max_args, flags, HostBody::Numbers { call, user })?)
+            context.install_function(
+                utf8(name, "name")?,
+                describe(min_args, max_args, flags, HostBody::Numbers { call, user })?,
+            )
         })
     }
 }
@@ -98,8 +104,10 @@ pub unsafe extern "C" fn expr_set_value_fn(
         with_context(ctx, |context| {
             let call = function.ok_or_else(|| null_argument("function"))?;
             let body = HostBody::Values(Box::new(move |args: &[HostValue]| {
-                let handles: Vec<*const expr_value> = args.iter().map(|arg| std::ptr::from_ref(arg).cast()).collect();
-                take_value(call(user.pointer(), handles.as_ptr(), handles.len())).ok_or_else(|| "it gave no value".to_owned())
+                let handles: Vec<*const expr_value> =
+                    args.iter().map(|arg| std::ptr::from_ref(arg).cast()).collect();
+                take_value(call(user.pointer(), handles.as_ptr(), handles.len()))
+                    .ok_or_else(|| "it gave no value".to_owned())
             }));
             context.install_function(utf8(name, "name")?, describe(min_args, max_args, flags, body)?)
         })
@@ -132,8 +140,9 @@ pub unsafe extern "C" fn expr_set_resolver(
             match resolver {
                 None => context.remove_resolver(),
                 Some(call) => context.set_resolver(move |name| {
-                    let name = CString::new(name).ok()?;
-                    take_value(call(user.pointer(), name.as_ptr()))
+                    Ok(CString::new(name)
+                        .ok()
+                        .and_then(|name| take_value(call(user.pointer(), name.as_ptr()))))
                 }),
             }
             Ok(())

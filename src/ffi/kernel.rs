@@ -5,7 +5,9 @@ use std::ptr::null_mut;
 use libc::{c_char, c_void, ptrdiff_t};
 use smallvec::SmallVec;
 
-use super::boundary::{bytes, null_argument, or_neutral, produce, store_if_wanted, utf8, value_handle, with_context};
+use super::boundary::{
+    bytes, null_argument, or_neutral, produce, store_if_wanted, utf8, value_handle, with_context,
+};
 use super::program::tier_number;
 use super::status::{EXPR_OK, expr_status};
 use super::{expr_ctx, expr_kernel, expr_report, expr_value};
@@ -49,7 +51,9 @@ pub type expr_bare_fn = Option<unsafe extern "C" fn(args: *const f64) -> f64>;
 /// `kernel` is null or a live handle.
 unsafe fn share(kernel: *const expr_kernel) -> Result<Kernel> {
     // SAFETY: a live handle comes from `into_raw`. This second owner lets a callback free the handle.
-    (!kernel.is_null()).then(|| unsafe { Kernel::share_raw(kernel.cast()) }).ok_or_else(|| null_argument("kernel"))
+    (!kernel.is_null())
+        .then(|| unsafe { Kernel::share_raw(kernel.cast()) })
+        .ok_or_else(|| null_argument("kernel"))
 }
 
 /// # Safety
@@ -80,7 +84,12 @@ fn column(data: *mut c_void, stride: ptrdiff_t, element: i32, rows: usize) -> Re
         EXPR_F64 => Element::F64,
         EXPR_F32 => Element::F32,
         EXPR_I32 => Element::I32,
-        other => return Err(Error::new(ErrorKind::Argument, format!("{other} is no column type; use EXPR_F64, EXPR_F32 or EXPR_I32"))),
+        other => {
+            return Err(Error::new(
+                ErrorKind::Argument,
+                format!("{other} is no column type; use EXPR_F64, EXPR_F32 or EXPR_I32"),
+            ));
+        }
     };
     if data.is_null() && rows > 0 {
         return Err(null_argument("data"));
@@ -118,7 +127,11 @@ pub unsafe extern "C" fn expr_kernel_new(
 /// there are none. A value that is no number is `EXPR_ERR_TYPE`. The context's last error is not touched: see
 /// `expr_kernel_call_report`. A numeric kernel allocates nothing after a thread's first call. Any thread.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn expr_kernel_call(kernel: *const expr_kernel, args: *const f64, out: *mut f64) -> expr_status {
+pub unsafe extern "C" fn expr_kernel_call(
+    kernel: *const expr_kernel,
+    args: *const f64,
+    out: *mut f64,
+) -> expr_status {
     // SAFETY: the header's rules for pointers. This stays a jump: the boundary is much of a call's time.
     unsafe {
         if kernel.is_null() || args.is_null() || out.is_null() {
@@ -184,14 +197,19 @@ pub unsafe extern "C" fn expr_kernel_map_report(
             let output = output.as_ref().ok_or_else(|| null_argument("output"))?;
             let output = column(output.data, output.stride, output.r#type, rows)?;
             if output.stride == 0 && rows > 1 {
-                return Err(Error::new(ErrorKind::Argument, "the output's stride is 0, so every row would overwrite the last"));
+                return Err(Error::new(
+                    ErrorKind::Argument,
+                    "the output's stride is 0, so every row would overwrite the last",
+                ));
             }
             let inputs = array(inputs, kernel.param_count(), "inputs")?.iter();
             let inputs = inputs.map(|input| column(input.data.cast_mut(), input.stride, input.r#type, rows));
-            kernel.map_raw(rows, &inputs.collect::<Result<SmallVec<[Column; 8]>>>()?, output).map_err(|failure| {
-                store_if_wanted(failed_row, failure.row);
-                failure.error
-            })
+            kernel.map_raw(rows, &inputs.collect::<Result<SmallVec<[Column; 8]>>>()?, output).map_err(
+                |failure| {
+                    store_if_wanted(failed_row, failure.row);
+                    failure.error
+                },
+            )
         })
     }
 }

@@ -50,7 +50,11 @@ pub unsafe extern "C" fn expr_compile(
     out: *mut *mut expr_program,
 ) -> expr_status {
     // SAFETY: the header's rules for pointers.
-    unsafe { with_context(ctx, |context| produce(out, || Ok(context.compile(bytes(src, len, "src")?)?.into_raw().cast()))) }
+    unsafe {
+        with_context(ctx, |context| {
+            produce(out, || Ok(context.compile(bytes(src, len, "src")?)?.into_raw().cast()))
+        })
+    }
 }
 
 /// Runs a program and stores its value in `*out`. A value that is no number is `EXPR_ERR_TYPE`. A failure is
@@ -66,13 +70,22 @@ pub unsafe extern "C" fn expr_run(program: *mut expr_program, out: *mut f64) -> 
         unsafe { with_program(program, |_| Err(null_argument("out"))) }
     }
     // SAFETY: the header's rules for pointers. This stays a jump: the boundary is much of a call's time.
-    unsafe { if program.is_null() || out.is_null() { refuse(program) } else { Program::enter_raw(program.cast(), out) } }
+    unsafe {
+        if program.is_null() || out.is_null() {
+            refuse(program)
+        } else {
+            Program::enter_raw(program.cast(), out)
+        }
+    }
 }
 
 /// As `expr_run`, for a value of any type. The caller owns `*out`: free it with `expr_value_free`.
 /// The context's thread.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn expr_run_value(program: *mut expr_program, out: *mut *mut expr_value) -> expr_status {
+pub unsafe extern "C" fn expr_run_value(
+    program: *mut expr_program,
+    out: *mut *mut expr_value,
+) -> expr_status {
     // SAFETY: the header's rules for pointers.
     unsafe { with_program(program, |program| produce(out, || program.run_value().map(value_handle))) }
 }
@@ -102,6 +115,10 @@ pub unsafe extern "C" fn expr_program_tier(program: *mut expr_program) -> i32 {
 pub unsafe extern "C" fn expr_program_listing(program: *mut expr_program) -> *mut expr_value {
     let mut listing = null_mut();
     // SAFETY: the header's rules for pointers.
-    unsafe { with_program(program, |program| program.listing().map(|text| listing = value_handle(text.as_str().into()))) };
+    unsafe {
+        with_program(program, |program| {
+            program.listing().map(|text| listing = value_handle(text.as_str().into()))
+        })
+    };
     listing
 }

@@ -76,7 +76,9 @@ pub unsafe extern "C" fn expr_report_text(report: *const expr_report) -> *const 
 pub unsafe extern "C" fn expr_report_span(report: *const expr_report, start: *mut usize, end: *mut usize) {
     // SAFETY: the header's rules for pointers.
     unsafe {
-        let (first, past) = read(report, None, |report| report.error().span().map(|span| (span.start, span.end))).unwrap_or((0, 0));
+        let (first, past) =
+            read(report, None, |report| report.error().span().map(|span| (span.start, span.end)))
+                .unwrap_or((0, 0));
         store_if_wanted(start, first);
         store_if_wanted(end, past);
     }
@@ -85,7 +87,11 @@ pub unsafe extern "C" fn expr_report_span(report: *const expr_report, start: *mu
 /// The line and the column, in characters, where the fault starts, both from 1. 0 and 0 for NULL or a failure
 /// outside any source. Either output may be NULL. Any thread.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn expr_report_position(report: *const expr_report, line: *mut usize, column: *mut usize) {
+pub unsafe extern "C" fn expr_report_position(
+    report: *const expr_report,
+    line: *mut usize,
+    column: *mut usize,
+) {
     // SAFETY: the header's rules for pointers.
     unsafe {
         let position = read(report, None, |report| report.error().position()).unwrap_or((0, 0));

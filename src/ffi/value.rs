@@ -28,7 +28,9 @@ pub const EXPR_MAP: i32 = 5;
 /// `container` is null or an owned handle to which no reference is live.
 unsafe fn change(container: *mut expr_value, edit: impl FnOnce(&mut HostValue) -> Result<()>) -> expr_status {
     // SAFETY: every value handle points at a `HostValue`, and the caller promises that it is ours alone.
-    let Some(container) = (unsafe { container.cast::<HostValue>().as_mut() }) else { return EXPR_ERR_ARGUMENT };
+    let Some(container) = (unsafe { container.cast::<HostValue>().as_mut() }) else {
+        return EXPR_ERR_ARGUMENT;
+    };
     shielded(|| edit(container)).map_or_else(|error| error.kind() as expr_status, |()| EXPR_OK)
 }
 
@@ -97,7 +99,11 @@ pub unsafe extern "C" fn expr_value_push(list: *mut expr_value, item: *const exp
 /// map, or a key that is no string or number, is `EXPR_ERR_TYPE`. The caller keeps `key` and `item`. What was
 /// borrowed from the map is no longer valid. One thread at a time.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn expr_value_insert(map: *mut expr_value, key: *const expr_value, item: *const expr_value) -> expr_status {
+pub unsafe extern "C" fn expr_value_insert(
+    map: *mut expr_value,
+    key: *const expr_value,
+    item: *const expr_value,
+) -> expr_status {
     // SAFETY: the header's rules for pointers. The key and the item are copied before the map is borrowed.
     unsafe {
         let (Some(key), Some(item)) = (borrow_value(key).cloned(), borrow_value(item).cloned()) else {

@@ -7,7 +7,7 @@ use libc::c_char;
 use super::boundary::{borrow_value, null_argument, produce, utf8, value_handle, with_context};
 use super::status::expr_status;
 use super::{expr_ctx, expr_value};
-use crate::api::Binding;
+use crate::ir::Binding;
 
 /// Sets a variable to a number, creating it; a bound variable is written in place. A constant is
 /// `EXPR_ERR_READ_ONLY`. The context's thread.
@@ -28,11 +28,18 @@ pub unsafe extern "C" fn expr_get_var(ctx: *mut expr_ctx, name: *const c_char, o
 /// As `expr_set_var`, for a value of any type. It is copied: the caller keeps `value`. A bound variable takes
 /// only a number (`EXPR_ERR_TYPE`). The context's thread.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn expr_set_var_value(ctx: *mut expr_ctx, name: *const c_char, value: *const expr_value) -> expr_status {
+pub unsafe extern "C" fn expr_set_var_value(
+    ctx: *mut expr_ctx,
+    name: *const c_char,
+    value: *const expr_value,
+) -> expr_status {
     // SAFETY: the header's rules for pointers.
     unsafe {
         with_context(ctx, |context| {
-            context.set_var_value(utf8(name, "name")?, borrow_value(value).ok_or_else(|| null_argument("value"))?)
+            context.set_var_value(
+                utf8(name, "name")?,
+                borrow_value(value).ok_or_else(|| null_argument("value"))?,
+            )
         })
     }
 }
@@ -40,9 +47,17 @@ pub unsafe extern "C" fn expr_set_var_value(ctx: *mut expr_ctx, name: *const c_c
 /// As `expr_get_var`, for a value of any type. The caller owns `*out`: free it with `expr_value_free`.
 /// The context's thread.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn expr_get_var_value(ctx: *mut expr_ctx, name: *const c_char, out: *mut *mut expr_value) -> expr_status {
+pub unsafe extern "C" fn expr_get_var_value(
+    ctx: *mut expr_ctx,
+    name: *const c_char,
+    out: *mut *mut expr_value,
+) -> expr_status {
     // SAFETY: the header's rules for pointers.
-    unsafe { with_context(ctx, |context| produce(out, || context.get_var_value(utf8(name, "name")?).map(value_handle))) }
+    unsafe {
+        with_context(ctx, |context| {
+            produce(out, || context.get_var_value(utf8(name, "name")?).map(value_handle))
+        })
+    }
 }
 
 /// Makes `name` a constant: sources read it like a variable, assigning to it is `EXPR_ERR_READ_ONLY`, and work
@@ -56,7 +71,11 @@ pub unsafe extern "C" fn expr_set_const(ctx: *mut expr_ctx, name: *const c_char,
 
 /// As `expr_set_const`, for a value of any type. It is copied: the caller keeps `value`. The context's thread.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn expr_set_const_value(ctx: *mut expr_ctx, name: *const c_char, value: *const expr_value) -> expr_status {
+pub unsafe extern "C" fn expr_set_const_value(
+    ctx: *mut expr_ctx,
+    name: *const c_char,
+    value: *const expr_value,
+) -> expr_status {
     // SAFETY: the header's rules for pointers.
     unsafe {
         with_context(ctx, |context| {
@@ -90,14 +109,22 @@ unsafe fn bind(ctx: *mut expr_ctx, name: *const c_char, binding: Option<Binding>
 /// Binding elsewhere is cheap, and existing programs follow it. A NULL `address` unbinds, and copies the
 /// current value in. A constant is `EXPR_ERR_READ_ONLY`. The context's thread.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn expr_bind_var(ctx: *mut expr_ctx, name: *const c_char, address: *mut f64) -> expr_status {
+pub unsafe extern "C" fn expr_bind_var(
+    ctx: *mut expr_ctx,
+    name: *const c_char,
+    address: *mut f64,
+) -> expr_status {
     // SAFETY: passed on from the caller.
     unsafe { bind(ctx, name, NonNull::new(address).map(Binding::F64)) }
 }
 
 /// As `expr_bind_var`, for a `float`. A store rounds to the nearest `float`. The context's thread.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn expr_bind_var_f32(ctx: *mut expr_ctx, name: *const c_char, address: *mut f32) -> expr_status {
+pub unsafe extern "C" fn expr_bind_var_f32(
+    ctx: *mut expr_ctx,
+    name: *const c_char,
+    address: *mut f32,
+) -> expr_status {
     // SAFETY: passed on from the caller.
     unsafe { bind(ctx, name, NonNull::new(address).map(Binding::F32)) }
 }
@@ -105,7 +132,11 @@ pub unsafe extern "C" fn expr_bind_var_f32(ctx: *mut expr_ctx, name: *const c_ch
 /// As `expr_bind_var`, for an `int32_t`. A store truncates; a number that does not fit is `EXPR_ERR_OVERFLOW`,
 /// and leaves the memory alone. The context's thread.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn expr_bind_var_i32(ctx: *mut expr_ctx, name: *const c_char, address: *mut i32) -> expr_status {
+pub unsafe extern "C" fn expr_bind_var_i32(
+    ctx: *mut expr_ctx,
+    name: *const c_char,
+    address: *mut i32,
+) -> expr_status {
     // SAFETY: passed on from the caller.
     unsafe { bind(ctx, name, NonNull::new(address).map(Binding::I32)) }
 }

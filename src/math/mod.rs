@@ -3,5 +3,14 @@
 pub mod elementary;
 mod level;
 pub mod library;
+mod natural;
+pub mod ops;
+mod random;
+mod remainder;
 
+#[cfg(target_arch = "x86_64")]
+pub use level::Instructions;
 pub use level::Level;
+pub use natural::Natural;
+pub use random::Random;
+pub use remainder::fmod;

@@ -1,0 +1,142 @@
+//! A kernel over many rows.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::kernel::Frozen;
+use super::{Kernel, Tier};
+use crate::columns::{Column, Element};
+use crate::error::{Error, Result, error};
+
+/// The values of one parameter, row by row.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Input<'a> {
+    /// Doubles.
+    F64(&'a [f64]),
+    /// Floats.
+    F32(&'a [f32]),
+    /// Integers.
+    I32(&'a [i32]),
+    /// The same number for every row.
+    Repeat(f64),
+}
+
+/// Where the results go.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Output<'a> {
+    /// Doubles.
+    F64(&'a mut [f64]),
+    /// Floats, each the nearest to its result.
+    F32(&'a mut [f32]),
+    /// Integers, truncated. A result that does not fit is an `Overflow` error.
+    I32(&'a mut [i32]),
+}
+
+/// The first row that failed. The rows before it are written, and the others untouched.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("row {row}: {error}")]
+#[non_exhaustive]
+pub struct RowError {
+    /// Its index, from 0.
+    pub row: usize,
+    /// Why it failed.
+    pub error: Error,
+}
+
+fn packed<T>(items: *const [T], element: Element) -> (Column, usize) {
+    (Column { data: items.cast_mut().cast(), stride: size_of::<T>().cast_signed(), element }, items.len())
+}
+
+impl Kernel {
+    /// Calls the kernel for each row of `output`, with one input for each parameter, and gives the results that
+    /// [`call`](Kernel::call) would. An input of another length is an `Argument` error, at row 0.
+    pub fn map(&self, inputs: &[Input], output: Output) -> Result<(), RowError> {
+        let (output, rows) = match output {
+            Output::F64(items) => packed(std::ptr::from_mut(items), Element::F64),
+            Output::F32(items) => packed(std::ptr::from_mut(items), Element::F32),
+            Output::I32(items) => packed(std::ptr::from_mut(items), Element::I32),
+        };
+        let column = |input: &Input| {
+            let (column, len) = match input {
+                Input::F64(items) => packed(*items, Element::F64),
+                Input::F32(items) => packed(*items, Element::F32),
+                Input::I32(items) => packed(*items, Element::I32),
+                Input::Repeat(number) => {
+                    (Column { stride: 0, ..packed(std::slice::from_ref(number), Element::F64).0 }, rows)
+                }
+            };
+            if len == rows {
+                Ok(column)
+            } else {
+                Err(error!(Argument, "an input has {len} rows, but the output has {rows}"))
+            }
+        };
+        let inputs = self
+            .check_count(inputs.len(), "inputs")
+            .and_then(|()| inputs.iter().map(column).collect::<Result<SmallVec<[Column; 8]>>>());
+        // SAFETY: each column is a slice of `rows` items, or one number with a stride of 0.
+        unsafe { self.map_raw(rows, &inputs.map_err(|error| RowError { row: 0, error })?, output) }
+    }
+
+    /// What runs [`map`](Kernel::map). A kernel with a loop, recursion, a host function or values runs row by row.
+    pub fn map_tier(&self) -> Tier {
+        if self.0.columns.is_some() { Tier::Columns } else { self.tier() }
+    }
+
+    /// # Safety
+    /// There is an input for each parameter, every column has `rows` rows, and the output is writable.
+    pub(crate) unsafe fn map_raw(
+        &self,
+        rows: usize,
+        inputs: &[Column],
+        output: Column,
+    ) -> Result<(), RowError> {
+        let (kernel, seen) = (&*self.0, self.0.signal.read());
+        let mut done = 0;
+        while done < rows {
+            let mut limit = rows;
+            if let Some(plan) = &kernel.columns {
+                // SAFETY: passed on from the caller.
+                done = unsafe { plan.run(done..rows, inputs, output, || kernel.signal.check(seen).is_ok()) };
+                // It stops before a block in which a row fails. One row at a time finds which, and why.
+                limit = rows.min(done + plan.block_rows());
+            }
+            // SAFETY: passed on from the caller.
+            unsafe { kernel.map_rows(&mut done, limit, inputs, output, seen) }
+                .map_err(|error| RowError { row: done, error: error.within(&kernel.source) })?;
+        }
+        Ok(())
+    }
+}
+
+impl Frozen {
+    /// Runs the rows from `row` up to `limit`, and leaves in `row` the first that is not written.
+    ///
+    /// # Safety
+    /// As for [`Kernel::map_raw`], with at least `limit` rows.
+    unsafe fn map_rows(
+        &self,
+        row: &mut usize,
+        limit: usize,
+        inputs: &[Column],
+        output: Column,
+        seen: u64,
+    ) -> Result<()> {
+        let mut args: SmallVec<[f64; 16]> = smallvec![0.0; inputs.len()];
+        self.with_workspace(|workspace| {
+            while *row < limit {
+                self.signal.check(seen)?;
+                // SAFETY: passed on from the caller.
+                unsafe {
+                    args.iter_mut().zip(inputs).for_each(|(arg, input)| *arg = input.get(*row));
+                    output
+                        .set(*row, self.call_in(workspace, &args, seen)?)
+                        .map_err(|error| error.at(self.result_span))?;
+                }
+                *row += 1;
+            }
+            Ok(())
+        })?
+    }
+}

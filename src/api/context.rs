@@ -1,0 +1,221 @@
+//! A context, and compiling in it.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::cache::Cache;
+use super::options::Options;
+use super::{Program, Report};
+use crate::compilation::Compilation;
+use crate::dialects::{self, Dialect};
+use crate::error::{Error, Result, error};
+use crate::ir::Variable;
+use crate::ir::tree::Unit;
+use crate::jit::Pages;
+use crate::limits::{Heap, Limits, Signal};
+use crate::math::Random;
+use crate::namespace::Namespace;
+use crate::runtime::{Status, charge_enclosing_run};
+use crate::source::Source;
+use crate::stack::StackGuard;
+use crate::value::HostValue;
+
+/// What a compilation inside a callback costs the run that called it.
+const STEPS_PER_SOURCE_BYTE: usize = 8;
+
+/// A dialect with its options, variables and functions.
+///
+/// Its methods take `&self`, because a host function may call them while a formula runs. Dropping it ends its
+/// programs, whose runs then fail with `Argument`; its kernels keep working.
+pub struct Context {
+    pub(super) state: Rc<State>,
+    interrupter: Interrupter,
+}
+
+/// What a context shares with its programs.
+pub(super) struct State {
+    pub dialect: &'static Dialect,
+    pub namespace: Namespace,
+    pub options: Cell<Options>,
+    pub limits: Cell<Limits>,
+    pub heap: Rc<Heap>,
+    pub random: Random,
+    pub signal: Arc<Signal>,
+    pub pages: Pages,
+    pub cache: Cache,
+    sources_compiled: Cell<u64>,
+    last_failure: RefCell<Option<Box<Report>>>,
+}
+
+/// Stops a context's runs from any thread.
+#[derive(Clone, Debug)]
+pub struct Interrupter(Arc<Signal>);
+
+impl Interrupter {
+    /// Stops the runs in progress of the context, its programs and its kernels with `Interrupted`; never a later one.
+    pub fn interrupt(&self) {
+        self.0.interrupt();
+    }
+}
+
+/// What a source is compiled for.
+pub(super) enum Purpose<'a> {
+    Program,
+    Kernel {
+        params: &'a [Rc<Variable>],
+    },
+    /// Its names alone. The built-ins that it calls are added here.
+    Listing(&'a mut Vec<(crate::source::Span, &'static str)>),
+}
+
+impl Default for Context {
+    fn default() -> Context {
+        Context::new()
+    }
+}
+
+impl Context {
+    /// A context of the `standard` dialect.
+    pub fn new() -> Context {
+        Context::of(dialects::ALL[0])
+    }
+
+    /// A context of the named dialect, if there is one.
+    pub fn with_dialect(name: &str) -> Option<Context> {
+        dialects::ALL.iter().find(|dialect| dialect.name == name).map(|dialect| Context::of(dialect))
+    }
+
+    fn of(dialect: &'static Dialect) -> Context {
+        let signal = Arc::<Signal>::default();
+        let state = State {
+            dialect,
+            namespace: Namespace::new(dialect.has_ints),
+            options: Cell::new(Options::new()),
+            limits: Cell::new(Limits::DEFAULT),
+            heap: Heap::new(Limits::DEFAULT.memory),
+            random: Random::from_system(),
+            signal: Arc::clone(&signal),
+            pages: Pages::default(),
+            cache: Cache::default(),
+            sources_compiled: Cell::new(0),
+            last_failure: RefCell::default(),
+        };
+        Context { state: Rc::new(state), interrupter: Interrupter(signal) }
+    }
+
+    /// Sets an option for what is compiled afterwards; a limit also applies to existing programs. The options are
+    /// those of `expr_set_option` in `include/expr.h`. An unknown name or a bad value is an `Argument` error.
+    pub fn set_option(&self, name: &str, value: i64) -> Result<()> {
+        let state = &self.state;
+        if name == "seed" {
+            state.random.restart(value.cast_unsigned());
+            return Ok(());
+        }
+        let (mut options, mut limits) = (state.options.get(), state.limits.get());
+        options.set(&mut limits, state.dialect, name, value)?;
+        state.options.set(options);
+        state.limits.set(limits);
+        state.heap.set_limit(limits.memory);
+        state.namespace.invalidate();
+        Ok(())
+    }
+
+    /// Compiles a source without running it, and changes nothing in the context.
+    ///
+    /// What each name refers to is fixed now; its value and binding are read at each run. Functions that the
+    /// source defines reach the context each time it starts to run.
+    pub fn compile(&self, source: impl AsRef<[u8]>) -> Result<Program> {
+        Program::new(&self.state, source.as_ref())
+    }
+
+    /// Compiles and runs a source. A value that is no number is a `Type` error.
+    ///
+    /// Recent sources are cached, but every call behaves as a fresh compile.
+    pub fn eval(&self, source: impl AsRef<[u8]>) -> Result<f64> {
+        self.state.cache.program(&self.state, source.as_ref())?.run()
+    }
+
+    /// As [`eval`](Context::eval), for a value of any type.
+    pub fn eval_value(&self, source: impl AsRef<[u8]>) -> Result<HostValue> {
+        self.state.cache.program(&self.state, source.as_ref())?.run_value()
+    }
+
+    /// What stops this context's runs. Clone it to send it to another thread.
+    pub fn interrupter(&self) -> &Interrupter {
+        &self.interrupter
+    }
+
+    pub(crate) fn record(&self, error: Error) -> Status {
+        self.state.record(error)
+    }
+
+    /// Valid until the next failure is recorded; null if there was none.
+    pub(crate) fn last_report(&self) -> *const Report {
+        self.state.last_failure.borrow().as_deref().map_or(std::ptr::null(), std::ptr::from_ref)
+    }
+
+    /// Ends the context while a run or a program may still refer to it.
+    pub(crate) fn close(&self) {
+        self.state.signal.close();
+        self.state.namespace.clear();
+        self.state.cache.clear();
+    }
+}
+
+impl Drop for Context {
+    fn drop(&mut self) {
+        self.close();
+    }
+}
+
+impl State {
+    pub fn record(&self, error: Error) -> Status {
+        let status = error.kind() as Status;
+        self.last_failure.replace(Some(Box::new(Report::new(error))));
+        status
+    }
+
+    pub fn last_error(&self) -> Error {
+        self.last_failure
+            .borrow()
+            .as_ref()
+            .map_or_else(|| Error::internal("a failure has no error"), |report| report.error().clone())
+    }
+
+    pub fn check_open(&self) -> Result<()> {
+        if self.signal.is_closed() { Err(error!(Argument, "the context has been freed")) } else { Ok(()) }
+    }
+
+    pub fn compile(&self, bytes: &[u8], purpose: Purpose) -> Result<(Arc<Source>, Unit)> {
+        let (options, limits) = (self.options.get(), self.limits.get());
+        if bytes.len() > limits.source_bytes {
+            let limit = limits.source_bytes;
+            return Err(error!(
+                Limit,
+                "the source is longer than {limit} bytes, the limit set by the option `max_source_bytes`"
+            ));
+        }
+        charge_enclosing_run(&self.signal, bytes.len() * STEPS_PER_SOURCE_BYTE)?;
+        let heap = Heap::new(limits.memory);
+        heap.take(bytes.len())?;
+        let source = Arc::new(Source::decode(bytes, options.windows_1252));
+        self.sources_compiled.update(|count| count + 1);
+        let compilation = Compilation {
+            source: &source,
+            namespace: &self.namespace,
+            mode: options.mode,
+            source_id: self.sources_compiled.get(),
+            max_nesting: limits.nesting,
+            heap,
+            stack: StackGuard::new(),
+            params: if let Purpose::Kernel { params } = purpose { params } else { &[] },
+            listed_builtins: matches!(purpose, Purpose::Listing(_)).then(RefCell::default),
+        };
+        let unit = (self.dialect.compile)(&compilation).map_err(|error| error.within(&source))?;
+        if let (Purpose::Listing(builtins), Some(listed)) = (purpose, compilation.listed_builtins) {
+            *builtins = listed.into_inner();
+        }
+        Ok((source, unit))
+    }
+}

@@ -1,0 +1,146 @@
+//! The host's functions and its resolver.
+
+use std::ffi::c_void;
+use std::ops::{Bound, RangeBounds};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::Context;
+use crate::compilation::unknown_name;
+use crate::error::{Result, error};
+use crate::ir::{Arity, Callable, HostBody, HostFunction, UserData};
+use crate::runtime::fail_current_run;
+use crate::value::HostValue;
+
+/// A callback's panic fails the run, since it could not unwind through machine code.
+fn or_failure<T>(call: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|_| Err("it panicked".to_owned()))
+}
+
+fn over_numbers<F: Fn(&[f64]) -> Result<f64, String> + 'static>(function: F) -> HostBody {
+    unsafe extern "C" fn call<F: Fn(&[f64]) -> Result<f64, String>>(
+        user: *mut c_void,
+        args: *const f64,
+        count: usize,
+    ) -> f64 {
+        // SAFETY: `user` is the boxed `F` below, and a run passes `count` numbers in one of its frames.
+        let (function, args) = unsafe { (&*user.cast::<F>(), std::slice::from_raw_parts(args, count)) };
+        or_failure(|| function(args)).map_err(fail_current_run).unwrap_or(0.0)
+    }
+    unsafe extern "C" fn destroy<F>(user: *mut c_void) {
+        // SAFETY: `user` is the boxed `F` below, and this is called once.
+        drop(unsafe { Box::from_raw(user.cast::<F>()) });
+    }
+    // SAFETY: `destroy` frees exactly this box.
+    HostBody::Numbers {
+        call: call::<F>,
+        user: unsafe { UserData::new(Box::into_raw(Box::new(function)).cast(), Some(destroy::<F>)) },
+    }
+}
+
+fn over_values(function: impl Fn(&[HostValue]) -> Result<HostValue, String> + 'static) -> HostBody {
+    HostBody::Values(Box::new(move |args| or_failure(|| function(args))))
+}
+
+impl Context {
+    /// Gives the context a function over numbers, which machine code calls directly. `arity` is the range of its
+    /// argument counts, such as `2..=2` or `1..`. An `Err` or a panic fails the run with `Host`.
+    ///
+    /// It hides a built-in of that name from later sources, and replaces a function of that name for existing
+    /// programs too. It may set and rebind variables; if it leaves anything but a number in a variable that held one
+    /// when the run began, reading it in that run is a `Type` error.
+    pub fn set_fn(
+        &self,
+        name: &str,
+        arity: impl RangeBounds<u32>,
+        function: impl Fn(&[f64]) -> Result<f64, String> + 'static,
+    ) -> Result<()> {
+        self.set_body(name, arity, false, over_numbers(function))
+    }
+
+    /// As [`set_fn`](Context::set_fn), for a function whose result depends on its arguments alone. Only such a
+    /// function may be used in a kernel.
+    pub fn set_pure_fn(
+        &self,
+        name: &str,
+        arity: impl RangeBounds<u32>,
+        function: impl Fn(&[f64]) -> Result<f64, String> + Send + Sync + 'static,
+    ) -> Result<()> {
+        self.set_body(name, arity, true, over_numbers(function))
+    }
+
+    /// As [`set_fn`](Context::set_fn), for a function over values of any type, which may leave any value in any
+    /// variable. A formula that calls one runs in the interpreter.
+    pub fn set_value_fn(
+        &self,
+        name: &str,
+        arity: impl RangeBounds<u32>,
+        function: impl Fn(&[HostValue]) -> Result<HostValue, String> + 'static,
+    ) -> Result<()> {
+        self.set_body(name, arity, false, over_values(function))
+    }
+
+    /// As [`set_pure_fn`](Context::set_pure_fn), for a function over values of any type.
+    pub fn set_pure_value_fn(
+        &self,
+        name: &str,
+        arity: impl RangeBounds<u32>,
+        function: impl Fn(&[HostValue]) -> Result<HostValue, String> + Send + Sync + 'static,
+    ) -> Result<()> {
+        self.set_body(name, arity, true, over_values(function))
+    }
+
+    fn set_body(&self, name: &str, arity: impl RangeBounds<u32>, pure: bool, body: HostBody) -> Result<()> {
+        let end = |bound: Bound<&u32>, inward: i32, unbounded| match bound {
+            Bound::Included(&count) => Some(count),
+            Bound::Excluded(count) => count.checked_add_signed(inward),
+            Bound::Unbounded => Some(unbounded),
+        };
+        let counts = end(arity.start_bound(), 1, 0)
+            .zip(end(arity.end_bound(), -1, u32::MAX))
+            .filter(|(least, most)| least <= most);
+        let (least, most) =
+            counts.ok_or_else(|| error!(Argument, "the range of argument counts is empty"))?;
+        self.install_function(name, HostFunction { arity: Arity::between(least, most), pure, body })
+    }
+
+    pub(crate) fn install_function(&self, name: &str, function: HostFunction) -> Result<()> {
+        if self
+            .state
+            .namespace
+            .define(self.folded(name)?.into(), Callable::Host(Arc::new(function)))
+            .is_some()
+        {
+            // Cached programs would keep the old function's data alive.
+            self.state.cache.clear();
+        }
+        Ok(())
+    }
+
+    /// Removes a function that the host or a source defined. A missing one is an `UnknownName` error, and so is a
+    /// call to it that an existing program reaches.
+    pub fn remove_function(&self, name: &str) -> Result<()> {
+        if !self.state.namespace.remove_function(&self.folded(name)?) {
+            return Err(unknown_name("function", name, None::<&str>));
+        }
+        self.state.cache.clear();
+        Ok(())
+    }
+
+    /// Sets the resolver. With one, an unknown variable is no error when compiling: the resolver is asked at each read
+    /// of a variable that the context lacks, and its answer is not kept. A kernel asks once, when it is made.
+    /// `Ok(None)` means that it does not know the name either; an `Err` or a panic fails the run with `Host`.
+    pub fn set_resolver(&self, resolver: impl Fn(&str) -> Result<Option<HostValue>, String> + 'static) {
+        self.state.namespace.set_resolver(Some(Rc::new(move |name| {
+            or_failure(|| resolver(name)).map_err(fail_current_run).ok().flatten()
+        })));
+        self.state.cache.clear();
+    }
+
+    /// Removes the resolver, if there is one.
+    pub fn remove_resolver(&self) {
+        self.state.namespace.set_resolver(None);
+        self.state.cache.clear();
+    }
+}

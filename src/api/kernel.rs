@@ -1,0 +1,304 @@
+//! A formula frozen as a function from numbers to a number.
+
+use std::cell::Cell;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use foldhash::HashSet;
+
+use super::Context;
+use super::context::{Purpose, State};
+use super::executable::{Backend, Executable, Target, Tier, numeric};
+use super::options::Jit;
+use super::workspace::{Workspace, Workspaces};
+use crate::columns::Plan;
+use crate::error::{Error, Result, error, quoted};
+use crate::ir::Variable;
+use crate::ir::code::{Code, Links, SiteId, Tables};
+use crate::limits::{Limits, Meter, Signal};
+use crate::optimise::{Optimised, Request, Setting, Survey, flatten, optimise};
+use crate::runtime::{BareFunction, LeafEntry, Run, Setup, Status, shielded};
+use crate::source::{Source, Span};
+use crate::value::{Adopt, Value};
+
+/// A formula frozen as a function from numbers to a number. It does not depend on its context, and many threads
+/// may call it at once. A clone is the same kernel.
+#[derive(Clone)]
+pub struct Kernel(pub(super) Arc<Frozen>);
+
+pub(super) struct Frozen {
+    entry: LeafEntry,
+    executable: Executable,
+    /// Boxed, because a leaf's code holds its address.
+    tables: Box<Tables>,
+    code: Code,
+    pub columns: Option<Plan>,
+    /// Absent in a numeric kernel.
+    workspaces: Option<Workspaces>,
+    pub source: Arc<Source>,
+    /// The place of the value that the source gives.
+    pub result_span: Span,
+    pub signal: Arc<Signal>,
+    limits: Limits,
+    adopt: Adopt,
+    param_count: usize,
+}
+
+thread_local! {
+    /// Where the leaf that failed last on this thread did so.
+    static FAILED_AT: Cell<SiteId> = const { Cell::new(0) };
+}
+
+unsafe extern "C" fn report_failure(tables: *const (), site: SiteId) -> Status {
+    FAILED_AT.set(site);
+    // SAFETY: a kernel's leaf is made with the kernel's tables as the data.
+    unsafe { &*tables.cast::<Tables>() }
+        .sites
+        .get(site as usize)
+        .map_or(crate::ErrorKind::Internal, |site| site.kind()) as Status
+}
+
+unsafe extern "C" fn enter_leaf(kernel: *const (), out: *mut f64, args: *const f64) -> Status {
+    // SAFETY: an entry is called with its own kernel, its arguments and an output. A kernel has no variables.
+    unsafe { (*kernel.cast::<Frozen>()).executable.call_leaf(args, out) }
+}
+
+unsafe extern "C" fn enter_run(kernel: *const (), out: *mut f64, args: *const f64) -> Status {
+    // SAFETY: an entry is called with its own kernel, its arguments and an output.
+    unsafe {
+        let frozen = &*kernel.cast::<Frozen>();
+        // A second owner lets a callback free the kernel. Threads would contend for the count, so only then.
+        let _owner = frozen.tables.calls_back.then(|| Kernel::share_raw(kernel));
+        let outcome = shielded(|| frozen.call(std::slice::from_raw_parts(args, frozen.param_count)));
+        outcome.map(|number| out.write(number)).map_or_else(|error| error.kind() as Status, |()| 0)
+    }
+}
+
+impl Context {
+    /// Freezes a source as a function of the variables named in `params`.
+    ///
+    /// It copies the other variables and functions that it uses, and the limits. Whatever it assigns or defines is
+    /// private to one call. Random numbers and host functions that are not pure are a `ReadOnly` error.
+    pub fn kernel(&self, source: impl AsRef<[u8]>, params: &[&str]) -> Result<Kernel> {
+        let state = &*self.state;
+        let params = params.iter().map(|name| self.declare(name)).collect::<Result<Vec<Rc<Variable>>>>()?;
+        let mut distinct = HashSet::default();
+        if let Some(repeated) = params.iter().find(|param| !distinct.insert(Rc::as_ptr(param))) {
+            return Err(error!(Argument, "there are two parameters named {}", quoted(&repeated.name)));
+        }
+        let (source, unit) = state.compile(source.as_ref(), Purpose::Kernel { params: &params })?;
+        let is_param = |variable: &Rc<Variable>| distinct.contains(&Rc::as_ptr(variable));
+        let frozen = super::program::check_writes(&unit, false, is_param).and_then(|()| {
+            let survey = Survey::new(&unit, &state.namespace);
+            if let Some((name, span)) = survey.first_impurity() {
+                return Err(error!(
+                    ReadOnly,
+                    "a kernel cannot call {}, whose result does not depend on its arguments alone",
+                    quoted(name)
+                )
+                .at(span));
+            }
+            let captured = state.capture(&survey, is_param)?;
+            state.freeze(&survey, &params, &captured, &source, unit.main.span)
+        });
+        frozen.map(|frozen| Kernel(Arc::new(frozen))).map_err(|error| error.within(&source))
+    }
+}
+
+impl State {
+    /// The value of each variable that is no parameter. The resolver is asked in a run, like any callback.
+    fn capture(
+        &self,
+        survey: &Survey,
+        is_param: impl Fn(&Rc<Variable>) -> bool,
+    ) -> Result<Vec<Option<Value>>> {
+        let (limits, tables) = (self.limits.get(), Tables { calls_back: true, ..Tables::default() });
+        let links = Links { resolver: self.namespace.resolver(), ..Links::default() };
+        let variables = survey
+            .variables
+            .iter()
+            .map(|surveyed| Some(&surveyed.variable).filter(|variable| !is_param(variable)));
+        if links.resolver.is_none() {
+            return Ok(variables.map(|variable| variable?.get()).collect());
+        }
+        let meter = Meter::new(limits.steps, &self.signal, Some(&self.heap));
+        let setup = Setup {
+            meter,
+            tables: &tables,
+            links: &links,
+            limits: &limits,
+            adopt: self.dialect.adopt,
+            needs_context: true,
+        };
+        // SAFETY: the run is the current one, and no reference to it is live.
+        Run::with(setup, |run| {
+            variables
+                .map(|variable| variable.map_or(Ok(None), |variable| unsafe { Run::resolve(run, variable) }))
+                .collect()
+        })
+    }
+
+    fn freeze(
+        &self,
+        survey: &Survey,
+        params: &[Rc<Variable>],
+        captured: &[Option<Value>],
+        source: &Arc<Source>,
+        result_span: Span,
+    ) -> Result<Frozen> {
+        let (options, limits) = (self.options.get(), self.limits.get());
+        let request = Request {
+            survey,
+            setting: Setting::Kernel { params, captured },
+            limits,
+            optimise: options.optimise,
+        };
+        let Optimised { code, tables, links, .. } = optimise(&request)?;
+        let tables = Box::new(Tables { calls_back: !tables.hosts.is_empty(), ..tables });
+        let target = Target {
+            pages: (options.jit != Jit::Never).then_some(&self.pages),
+            level: options.level,
+            report: report_failure,
+            report_data: std::ptr::from_ref(&*tables).cast(),
+            wants_bare_function: true,
+        };
+        let executable = Executable::new(&code, &tables, &links, &target)?;
+        Ok(Frozen {
+            entry: match &executable.backend {
+                _ if !executable.is_leaf => enter_run,
+                Backend::Machine(code) => code.leaf_entry(),
+                Backend::Interpreter(_) => enter_leaf,
+            },
+            columns: flatten(&code).and_then(|routine| Plan::new(&routine, options.level)),
+            workspaces: (!code.is_numeric())
+                .then(|| Workspaces::new(&links.constants, limits.memory))
+                .transpose()?,
+            executable,
+            tables,
+            code,
+            source: Arc::clone(source),
+            result_span,
+            signal: Arc::clone(&self.signal),
+            limits,
+            adopt: self.dialect.adopt,
+            param_count: params.len(),
+        })
+    }
+}
+
+impl Kernel {
+    /// The number of its parameters.
+    pub fn param_count(&self) -> usize {
+        self.0.param_count
+    }
+
+    /// Calls the kernel with one number for each parameter; any other count is an `Argument` error. A value that
+    /// is no number is a `Type` error.
+    pub fn call(&self, args: &[f64]) -> Result<f64> {
+        self.check_count(args.len(), "arguments")?;
+        self.0.call(args)
+    }
+
+    pub(super) fn check_count(&self, count: usize, what: &str) -> Result<()> {
+        let expected = self.param_count();
+        if count == expected {
+            Ok(())
+        } else {
+            Err(error!(Argument, "the kernel needs {expected} {what}, but is given {count}"))
+        }
+    }
+
+    /// What runs [`call`](Kernel::call).
+    pub fn tier(&self) -> Tier {
+        self.0.executable.tier()
+    }
+
+    /// The kernel's optimised code, for people to read. Its form may change in any version.
+    pub fn listing(&self) -> String {
+        self.tier().listing(&self.0.code, &self.0.tables, &Links::default())
+    }
+
+    pub(crate) fn bare_function(&self) -> Option<BareFunction> {
+        if let Backend::Machine(code) = &self.0.executable.backend { code.bare_function() } else { None }
+    }
+
+    pub(crate) fn into_raw(self) -> *const () {
+        Arc::into_raw(self.0).cast()
+    }
+
+    /// # Safety
+    /// `raw` comes from [`Kernel::into_raw`], and is given up.
+    pub(crate) unsafe fn from_raw(raw: *const ()) -> Kernel {
+        // SAFETY: passed on from the caller.
+        Kernel(unsafe { Arc::from_raw(raw.cast()) })
+    }
+
+    /// # Safety
+    /// `raw` is the address of a live kernel.
+    pub(crate) unsafe fn share_raw(raw: *const ()) -> Kernel {
+        // SAFETY: passed on from the caller.
+        unsafe {
+            Arc::increment_strong_count(raw.cast::<Frozen>());
+            Kernel::from_raw(raw)
+        }
+    }
+
+    /// # Safety
+    /// `raw` is the address of a live kernel, `args` has its arguments, and `out` is writable.
+    #[inline(always)]
+    pub(crate) unsafe fn enter_raw(raw: *const (), args: *const f64, out: *mut f64) -> Status {
+        // SAFETY: passed on from the caller.
+        unsafe { ((*raw.cast::<Frozen>()).entry)(raw, out, args) }
+    }
+}
+
+impl Frozen {
+    #[inline]
+    fn call(&self, args: &[f64]) -> Result<f64> {
+        self.with_workspace(|workspace| self.call_in(workspace, args, self.signal.read()))?
+    }
+
+    #[inline]
+    pub fn with_workspace<T>(&self, work: impl FnOnce(Option<&Workspace>) -> T) -> Result<T> {
+        match &self.workspaces {
+            Some(workspaces) => workspaces.with(|workspace| work(Some(workspace))),
+            None => Ok(work(None)),
+        }
+    }
+
+    /// `args` has a number for each parameter. Interrupts count from when the signal was `seen`.
+    #[inline]
+    pub fn call_in(&self, workspace: Option<&Workspace>, args: &[f64], seen: u64) -> Result<f64> {
+        let outcome = if self.executable.is_leaf {
+            let mut number = 0.0;
+            // SAFETY: the arguments are there, and a kernel has no variables.
+            match unsafe { self.executable.call_leaf(args.as_ptr(), &raw mut number) } {
+                0 => Ok(number),
+                _ => Err(self
+                    .tables
+                    .leaf_error(FAILED_AT.get())
+                    .unwrap_or_else(|| Error::internal("a leaf failed nowhere"))),
+            }
+        } else {
+            let no_links = Links::default();
+            let mut meter =
+                Meter::new(self.limits.steps, &self.signal, workspace.map(|workspace| &workspace.heap));
+            meter.seen = seen;
+            let links = workspace.map_or(&no_links, |workspace| &workspace.links);
+            let setup = Setup {
+                meter,
+                tables: &self.tables,
+                links,
+                limits: &self.limits,
+                adopt: self.adopt,
+                needs_context: false,
+            };
+            // SAFETY: the run is new and has this code's tables and constants, and the arguments are there.
+            Run::with(setup, |run| {
+                numeric(&unsafe { self.executable.run(run, args.as_ptr()) }?)
+                    .map_err(|error| error.at(self.result_span))
+            })
+        };
+        outcome.map_err(|error| error.within(&self.source))
+    }
+}

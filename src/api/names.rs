@@ -1,0 +1,56 @@
+//! The names that a source uses.
+
+use indexmap::IndexSet;
+
+use super::Context;
+use super::context::Purpose;
+use crate::error::Result;
+use crate::source::Span;
+
+/// The names in a source, each once in a list, in order of appearance.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Names {
+    /// The variables that it reads. Locals are not listed.
+    pub reads: Vec<String>,
+    /// The variables that it assigns to.
+    pub writes: Vec<String>,
+    /// The functions that it calls and that the context has or must be given.
+    pub calls: Vec<String>,
+    /// The built-in functions that it calls.
+    pub builtins: Vec<String>,
+}
+
+fn in_order<'a>(found: impl Iterator<Item = (Span, &'a str)>) -> Vec<String> {
+    let mut found: Vec<_> = found.collect();
+    found.sort_by_key(|(span, _)| span.start);
+    found
+        .into_iter()
+        .map(|(_, name)| name)
+        .collect::<IndexSet<&str>>()
+        .into_iter()
+        .map(str::to_owned)
+        .collect()
+}
+
+impl Context {
+    /// Lists the names in a source without running it, whether or not they are defined yet.
+    pub fn list_names(&self, source: impl AsRef<[u8]>) -> Result<Names> {
+        let mut builtins = Vec::new();
+        let (_, unit) = self.state.compile(source.as_ref(), Purpose::Listing(&mut builtins))?;
+        let own: IndexSet<&str> =
+            unit.functions.iter().filter_map(|function| function.name.as_deref()).collect();
+        let callees =
+            unit.bodies().flat_map(|body| &body.callees).filter(|callee| !own.contains(&*callee.name));
+        Ok(Names {
+            reads: in_order(
+                unit.variable_uses().filter_map(|used| Some((used.first_read?, &*used.variable.name))),
+            ),
+            writes: in_order(
+                unit.variable_uses().filter_map(|used| Some((used.first_write?, &*used.variable.name))),
+            ),
+            calls: in_order(callees.map(|callee| (callee.first_call, &*callee.name))),
+            builtins: in_order(builtins.into_iter()),
+        })
+    }
+}

@@ -1,0 +1,98 @@
+//! A context's options.
+
+use crate::dialects::Dialect;
+use crate::error::{Result, error, quoted};
+use crate::limits::{Limits, UNLIMITED_STEPS};
+use crate::math::Level;
+use crate::source::MAX_SOURCE_BYTES;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Jit {
+    Never,
+    WhenItPays,
+    AtOnce,
+}
+
+/// The options that a program keeps from when it was compiled.
+#[derive(Clone, Copy)]
+pub(super) struct Options {
+    pub jit: Jit,
+    pub read_only: bool,
+    pub windows_1252: bool,
+    /// The dialect's own, as bits.
+    pub mode: u32,
+    pub optimise: bool,
+    pub level: Level,
+}
+
+const NAMES: [&str; 9] = [
+    "jit",
+    "read_only",
+    "seed",
+    "windows_1252",
+    "max_source_bytes",
+    "max_nesting",
+    "max_call_depth",
+    "max_steps",
+    "max_memory",
+];
+
+impl Options {
+    pub fn new() -> Options {
+        Options {
+            jit: Jit::WhenItPays,
+            read_only: false,
+            windows_1252: false,
+            mode: 0,
+            optimise: true,
+            level: Level::best(),
+        }
+    }
+
+    /// Sets any option but `seed`, here or in `limits`.
+    pub fn set(&mut self, limits: &mut Limits, dialect: &Dialect, name: &str, value: i64) -> Result<()> {
+        let refusal = |allowed: &str| error!(Argument, "the option `{name}` takes {allowed}, not {value}");
+        let switch = || if matches!(value, 0 | 1) { Ok(value == 1) } else { Err(refusal("0 or 1")) };
+        let count = || if value >= 0 { Ok(value.min(UNLIMITED_STEPS)) } else { Err(refusal("0 or more")) };
+        let size = || count().map(|count| usize::try_from(count).unwrap_or(usize::MAX));
+        match name {
+            "jit" => {
+                self.jit = *size()
+                    .ok()
+                    .and_then(|level| [Jit::Never, Jit::WhenItPays, Jit::AtOnce].get(level))
+                    .ok_or_else(|| refusal("0, 1 or 2"))?
+            }
+            "read_only" => self.read_only = switch()?,
+            "windows_1252" => self.windows_1252 = switch()?,
+            "max_source_bytes" => limits.source_bytes = size()?.min(MAX_SOURCE_BYTES),
+            "max_nesting" => limits.nesting = size()?,
+            "max_call_depth" => limits.call_depth = count()?,
+            "max_steps" => limits.steps = if value == 0 { UNLIMITED_STEPS } else { count()? },
+            "max_memory" => limits.memory = if value == 0 { usize::MAX } else { size()? },
+            #[cfg(feature = "testing")]
+            "testing.optimise" => self.optimise = switch()?,
+            #[cfg(feature = "testing")]
+            "testing.level" => {
+                self.level = Level::available()
+                    .nth(size()?)
+                    .ok_or_else(|| refusal("a level that this processor has"))?
+            }
+            _ => {
+                let Some(&(_, bit)) = dialect.switches.iter().find(|(known, _)| *known == name) else {
+                    let known = NAMES.into_iter().chain(dialect.switches.iter().map(|&(known, _)| known));
+                    let hint = crate::compilation::nearest(name, known)
+                        .map(|other| format!("; did you mean `{other}`?"));
+                    return Err(error!(
+                        Argument,
+                        "the `{}` dialect has no option {}{}",
+                        dialect.name,
+                        quoted(name),
+                        hint.unwrap_or_default()
+                    ));
+                };
+                self.mode = if switch()? { self.mode | bit } else { self.mode & !bit };
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,335 @@
+//! A compiled source, and the ways into it.
+//!
+//! A program's code is made at its first run, for the shapes that its variables have then. While nothing that it
+//! assumes has changed, the program is armed, and a leaf's `entry` is that code itself: a run is one jump. Any
+//! such change disarms it, and the next run checks what it assumes and makes the code again if it must.
+
+use std::cell::{Cell, RefCell, UnsafeCell};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::context::{Purpose, State};
+use super::executable::{Backend, Executable, Target, Tier, numeric};
+use super::options::{Jit, Options};
+use crate::error::{Error, Result, error, quoted};
+use crate::interp::Chain;
+use crate::ir::code::{Links, SiteId, Tables};
+use crate::ir::tree::{Function, Unit};
+use crate::ir::{Callable, Num, Shape, Variable, Watcher};
+use crate::limits::Meter;
+use crate::optimise::{Assumptions, Optimised, Request, Setting, Survey, optimise};
+use crate::runtime::{LeafEntry, Run, Setup, Status, shielded};
+use crate::source::Source;
+use crate::value::{HostValue, Value, export};
+
+/// With `jit` = 1, a formula without loops gets machine code at this run.
+const RUNS_UNTIL_HOT: u32 = 64;
+/// After this many changes of shape, a variable that changes again is no longer counted on.
+const MAX_RESHAPES: u32 = 8;
+
+/// Takes the program and its output.
+type Entry = unsafe extern "C" fn(*const (), *mut f64) -> Status;
+
+/// A compiled source, tied to its context. A clone is the same program.
+#[derive(Clone)]
+pub struct Program(Rc<Compiled>);
+
+struct Compiled {
+    entry: Cell<Entry>,
+    /// What [`enter_chain`] runs.
+    chain: Cell<Chain>,
+    armed: Cell<bool>,
+    runs: Cell<u32>,
+    prepared: RefCell<Option<Rc<Prepared>>>,
+    context: Rc<State>,
+    source: Arc<Source>,
+    unit: Unit,
+    options: Options,
+    reshapes: Cell<u32>,
+    unstable: RefCell<Vec<Rc<Variable>>>,
+}
+
+struct Prepared {
+    executable: Executable,
+    tables: Tables,
+    links: Links,
+    assumptions: Assumptions,
+    /// Whether it will get machine code once it has run often enough.
+    is_warming: bool,
+    /// An interpreted leaf's frame. A leaf calls nothing, so it is never entered twice at once.
+    frame: Box<[UnsafeCell<f64>]>,
+}
+
+impl Watcher for Compiled {
+    fn disarm(&self) {
+        self.armed.set(false);
+        self.entry.set(enter_with_checks);
+    }
+}
+
+unsafe extern "C" fn enter_with_checks(program: *const (), out: *mut f64) -> Status {
+    // SAFETY: an entry is called with its own program. This second owner lets a callback free it.
+    let Program(program) = unsafe { Program::share_raw(program) };
+    match shielded(|| program.run(|_, result| numeric(&result))) {
+        // SAFETY: an entry is called with a writable output.
+        Ok(number) => unsafe { out.write(number) },
+        Err(error) => return program.context.record(error),
+    }
+    0
+}
+
+unsafe extern "C" fn enter_chain(program: *const (), out: *mut f64) -> Status {
+    // SAFETY: this is the entry only while the program is armed, with `chain` set from its code and frame.
+    unsafe { (*program.cast::<Compiled>()).chain.get().run(out) }
+}
+
+unsafe extern "C" fn report_failure(program: *const (), site: SiteId) -> Status {
+    // SAFETY: a leaf is made with its own program as the data, and runs only while it is the prepared one.
+    let program = unsafe { &*program.cast::<Compiled>() };
+    let error = program.prepared.borrow().as_ref().and_then(|prepared| prepared.tables.leaf_error(site));
+    program
+        .context
+        .record(error.unwrap_or_else(|| Error::internal("a leaf failed nowhere")).within(&program.source))
+}
+
+/// Refuses a source that assigns to a constant or, if it is `read_only`, changes anything.
+pub(super) fn check_writes(
+    unit: &Unit,
+    read_only: bool,
+    is_param: impl Fn(&Rc<Variable>) -> bool,
+) -> Result<()> {
+    let writes =
+        unit.variable_uses().filter_map(|used| match (used.first_write?, used.variable.shape.get()) {
+            (span, Shape::Constant) if !is_param(&used.variable) => {
+                Some((span, used.variable.constant_error()))
+            }
+            (span, _) => read_only.then(|| (span, used.variable.read_only_error())),
+        });
+    let definitions = unit.functions.iter().filter(|_| read_only).map(|function| {
+        let name = quoted(function.name.as_deref().unwrap_or_default());
+        (
+            function.span,
+            error!(ReadOnly, "the function {name} cannot be defined while the option `read_only` is set"),
+        )
+    });
+    writes
+        .chain(definitions)
+        .min_by_key(|(span, _)| span.start)
+        .map_or(Ok(()), |(span, error)| Err(error.at(span)))
+}
+
+impl Program {
+    pub(super) fn new(context: &Rc<State>, bytes: &[u8]) -> Result<Program> {
+        let options = context.options.get();
+        let (source, unit) = context.compile(bytes, Purpose::Program)?;
+        check_writes(&unit, options.read_only, |_| false).map_err(|error| error.within(&source))?;
+        Ok(Program(Rc::new(Compiled {
+            entry: Cell::new(enter_with_checks),
+            chain: Cell::default(),
+            armed: Cell::new(false),
+            runs: Cell::new(0),
+            prepared: RefCell::default(),
+            context: Rc::clone(context),
+            source,
+            unit,
+            options,
+            reshapes: Cell::new(0),
+            unstable: RefCell::default(),
+        })))
+    }
+
+    /// Runs the program. A value that is no number is a `Type` error.
+    #[inline]
+    pub fn run(&self) -> Result<f64> {
+        let mut number = 0.0;
+        // SAFETY: the program is live and the output writable.
+        match unsafe { Program::enter_raw(Rc::as_ptr(&self.0).cast(), &raw mut number) } {
+            0 => Ok(number),
+            _ => Err(self.0.context.last_error()),
+        }
+    }
+
+    /// As [`run`](Program::run), for a value of any type.
+    pub fn run_value(&self) -> Result<HostValue> {
+        self.0.run(|meter, result| export(meter, &result))
+    }
+
+    /// What would run the program now.
+    pub fn tier(&self) -> Result<Tier> {
+        Ok(self.0.prepare()?.executable.tier())
+    }
+
+    /// The program's optimised code, for people to read. Its form may change in any version.
+    pub fn listing(&self) -> Result<String> {
+        let tier = self.tier()?;
+        self.0.optimised().map(|optimised| tier.listing(&optimised.code, &optimised.tables, &optimised.links))
+    }
+
+    pub(crate) fn record(&self, error: Error) -> Status {
+        self.0.context.record(error)
+    }
+
+    pub(crate) fn into_raw(self) -> *mut () {
+        Rc::into_raw(self.0).cast_mut().cast()
+    }
+
+    /// # Safety
+    /// `raw` comes from [`Program::into_raw`], and is given up.
+    pub(crate) unsafe fn from_raw(raw: *const ()) -> Program {
+        // SAFETY: passed on from the caller.
+        Program(unsafe { Rc::from_raw(raw.cast()) })
+    }
+
+    /// # Safety
+    /// `raw` is the address of a live program.
+    pub(crate) unsafe fn share_raw(raw: *const ()) -> Program {
+        // SAFETY: passed on from the caller.
+        unsafe {
+            Rc::increment_strong_count(raw.cast::<Compiled>());
+            Program::from_raw(raw)
+        }
+    }
+
+    /// Runs a program, and records a failure on its context.
+    ///
+    /// # Safety
+    /// `raw` is the address of a live program, and `out` is writable.
+    #[inline(always)]
+    pub(crate) unsafe fn enter_raw(raw: *const (), out: *mut f64) -> Status {
+        // SAFETY: passed on from the caller. The entry is a leaf's code only while what that assumes holds.
+        unsafe { (*raw.cast::<Compiled>()).entry.get()(raw, out) }
+    }
+}
+
+impl Compiled {
+    /// Runs it, and has `finish` make something of the value while the run's steps still count.
+    #[inline]
+    fn run<T>(self: &Rc<Self>, finish: impl FnOnce(&mut Meter, Value) -> Result<T>) -> Result<T> {
+        let ready =
+            self.prepared.borrow().clone().filter(|prepared| self.armed.get() && !prepared.is_warming);
+        let prepared = ready.map_or_else(|| self.arm(), Ok)?;
+        let (context, Prepared { executable, tables, links, .. }) = (&*self.context, &*prepared);
+        let limits = context.limits.get();
+        let mut meter = Meter::new(limits.steps, &context.signal, Some(&context.heap));
+        meter.random = Some(&context.random);
+        if executable.is_leaf {
+            let mut number = 0.0;
+            // SAFETY: the program is armed, and has no arguments.
+            return match unsafe { executable.call_leaf(std::ptr::null(), &raw mut number) } {
+                0 => finish(&mut meter, Num::new(number, executable.result).boxed()),
+                _ => Err(context.last_error()),
+            };
+        }
+        let setup = Setup {
+            meter,
+            tables,
+            links,
+            limits: &limits,
+            adopt: context.dialect.adopt,
+            needs_context: true,
+        };
+        // SAFETY: the run is new and has this code's tables; the program is armed, and has no arguments.
+        let outcome = Run::with(setup, |run| unsafe {
+            let result = executable.run(run, std::ptr::null())?;
+            finish(&mut (*run).meter, result).map_err(|error| error.at(self.unit.main.span))
+        });
+        outcome.map_err(|error| error.within(&self.source))
+    }
+
+    #[inline(never)]
+    fn arm(self: &Rc<Self>) -> Result<Rc<Prepared>> {
+        let namespace = &self.context.namespace;
+        self.runs.update(|runs| runs.saturating_add(1));
+        if !self.armed.get() {
+            self.context.check_open()?;
+            let define = |function: &Rc<Function>| {
+                namespace.define(function.name.clone()?, Callable::Script(Rc::clone(function)))
+            };
+            // What they replace is dropped here, before the checks, since a destructor of the host's may change anything.
+            drop(self.unit.functions.iter().filter_map(define).collect::<Vec<Callable>>());
+        }
+        let prepared = self.prepare()?;
+        if !self.armed.replace(true) {
+            namespace.watch.arm(Rc::<Compiled>::downgrade(self));
+        }
+        prepared.assumptions.watch();
+        if prepared.executable.is_leaf && !prepared.is_warming {
+            match &prepared.executable.backend {
+                // SAFETY: a program's leaf reads no arguments, so it needs no third register.
+                Backend::Machine(code) => {
+                    self.entry.set(unsafe { std::mem::transmute::<LeafEntry, Entry>(code.leaf_entry()) })
+                }
+                Backend::Interpreter(bytecode) => {
+                    if let Some(chain) = bytecode.chain(UnsafeCell::raw_get(prepared.frame.as_ptr())) {
+                        self.chain.set(chain);
+                        self.entry.set(enter_chain);
+                    }
+                }
+            }
+        }
+        Ok(prepared)
+    }
+
+    /// Code whose assumptions hold now.
+    fn prepare(self: &Rc<Self>) -> Result<Rc<Prepared>> {
+        let context = &self.context;
+        loop {
+            context.check_open()?;
+            let current = self.prepared.borrow().clone();
+            let Some(current) = current else { break };
+            let is_hot = current.is_warming && self.runs.get() >= RUNS_UNTIL_HOT;
+            if !is_hot && current.assumptions.hold(&context.namespace, context.limits.get()) {
+                return Ok(current);
+            }
+            self.note_reshapes(&current.assumptions);
+            self.entry.set(enter_with_checks);
+            // Dropping the old code may run a destructor of the host's, so the checks start again.
+            drop((self.prepared.take(), current));
+        }
+        let prepared = Rc::new(self.build().map_err(|error| error.within(&self.source))?);
+        self.prepared.replace(Some(Rc::clone(&prepared)));
+        Ok(prepared)
+    }
+
+    fn note_reshapes(&self, assumptions: &Assumptions) {
+        if assumptions.reshaped().next().is_some()
+            && self.reshapes.replace(self.reshapes.get() + 1) >= MAX_RESHAPES
+        {
+            self.unstable.borrow_mut().extend(assumptions.reshaped().cloned());
+        }
+    }
+
+    fn optimised(&self) -> Result<Optimised> {
+        optimise(&Request {
+            survey: &Survey::new(&self.unit, &self.context.namespace),
+            setting: Setting::Program {
+                read_only: self.options.read_only,
+                unstable: &self.unstable.borrow(),
+            },
+            limits: self.context.limits.get(),
+            optimise: self.options.optimise,
+        })
+    }
+
+    fn build(self: &Rc<Self>) -> Result<Prepared> {
+        let Optimised { code, tables, links, assumptions } = self.optimised()?;
+        let is_warming = self.options.jit == Jit::WhenItPays
+            && self.runs.get() < RUNS_UNTIL_HOT
+            && code.is_numeric()
+            && !code.repeats();
+        let target = Target {
+            pages: (self.options.jit != Jit::Never && !is_warming).then_some(&self.context.pages),
+            level: self.options.level,
+            report: report_failure,
+            report_data: Rc::as_ptr(self).cast(),
+            wants_bare_function: false,
+        };
+        let executable = Executable::new(&code, &tables, &links, &target)?;
+        let frame_slots = match &executable.backend {
+            Backend::Interpreter(bytecode) if executable.is_leaf && !is_warming => bytecode.frame_slots,
+            _ => 0,
+        };
+        let frame = (0..frame_slots).map(|_| UnsafeCell::new(0.0)).collect();
+        Ok(Prepared { executable, tables, links, assumptions, is_warming, frame })
+    }
+}

@@ -1,0 +1,104 @@
+//! A context's variables and constants.
+
+use std::rc::Rc;
+
+use super::Context;
+use crate::compilation::{nearest, unknown_name};
+use crate::error::{Error, Result, error, quoted};
+use crate::ir::{Binding, Variable};
+use crate::limits::Meter;
+use crate::value::{HostValue, Value, export, import};
+
+impl Context {
+    /// A name of the host's as the dialect spells it.
+    #[inline]
+    pub(super) fn folded<'n>(&self, name: &'n str) -> Result<std::borrow::Cow<'n, str>> {
+        if name.is_empty() {
+            Err(error!(Argument, "a name cannot be empty"))
+        } else {
+            Ok((self.state.dialect.fold_name)(name))
+        }
+    }
+
+    #[inline]
+    pub(super) fn declare(&self, name: &str) -> Result<Rc<Variable>> {
+        self.state.namespace.declare(&self.folded(name)?)
+    }
+
+    #[inline]
+    fn existing(&self, name: &str) -> Result<Rc<Variable>> {
+        let folded = self.folded(name)?;
+        self.state
+            .namespace
+            .declared(&folded)
+            .filter(|variable| variable.is_set())
+            .ok_or_else(|| self.missing(name))
+    }
+
+    #[cold]
+    fn missing(&self, name: &str) -> Error {
+        // A host may ask for missing names as a matter of course, so only a small context is searched.
+        let namespace = &self.state.namespace;
+        let known = if namespace.declared_count() <= 256 { namespace.declared_names() } else { Vec::new() };
+        let is_set = |other: &String| namespace.declared(other).is_some_and(|variable| variable.is_set());
+        unknown_name("variable", name, nearest(name, known.into_iter().filter(is_set)))
+    }
+
+    fn imported(&self, value: &HostValue) -> Result<Value> {
+        import(&mut Meter::for_host(&self.state.heap), value, self.state.dialect.adopt)
+    }
+
+    /// Sets a variable to a number, creating it; a bound variable is written in place. A constant is a `ReadOnly` error.
+    pub fn set_var(&self, name: &str, value: f64) -> Result<()> {
+        self.declare(name)?.set(Value::Float(value))
+    }
+
+    /// The number that a variable or a constant holds. A missing one is an `UnknownName` error, and one that holds
+    /// no number a `Type` error.
+    pub fn get_var(&self, name: &str) -> Result<f64> {
+        let value = self.existing(name)?.get().unwrap_or_default();
+        value
+            .as_number()
+            .ok_or_else(|| error!(Type, "{} holds {}, not a number", quoted(name), value.described()))
+    }
+
+    /// As [`set_var`](Context::set_var), for a value of any type, which is copied. A bound variable takes only a number.
+    pub fn set_var_value(&self, name: &str, value: &HostValue) -> Result<()> {
+        self.declare(name)?.set(self.imported(value)?)
+    }
+
+    /// As [`get_var`](Context::get_var), for a value of any type.
+    pub fn get_var_value(&self, name: &str) -> Result<HostValue> {
+        // The copy is the host's, so it is measured by itself and a full context can still be read.
+        let heap = crate::limits::Heap::new(self.state.limits.get().memory);
+        export(&mut Meter::for_host(&heap), &self.existing(name)?.get().unwrap_or_default())
+    }
+
+    /// Makes `name` a constant: sources read it like a variable and cannot assign to it, and work on it is done once
+    /// instead of at each run. It replaces a variable, binding or constant of that name, for existing programs too.
+    pub fn set_const(&self, name: &str, value: &HostValue) -> Result<()> {
+        self.declare(name)?.set_constant(self.imported(value)?);
+        Ok(())
+    }
+
+    /// Removes a variable, with its binding, or a constant. Existing programs find it unset until it is set again.
+    pub fn remove_var(&self, name: &str) -> Result<()> {
+        self.existing(name).map(|variable| variable.clear())
+    }
+
+    /// Binds a variable to the host's memory, creating the variable: it is read and written in place. Binding it
+    /// elsewhere is cheap, and existing programs follow it.
+    ///
+    /// # Safety
+    /// The address must be valid for reads and writes, with no reference to it live, whenever this context or one of
+    /// its programs is called, until the variable is unbound, bound elsewhere or removed, or the context is dropped.
+    pub unsafe fn bind_var(&self, name: &str, binding: Binding) -> Result<()> {
+        // SAFETY: passed on from the caller. Closing the context clears every variable.
+        unsafe { self.declare(name)?.bind(binding) }
+    }
+
+    /// Ends a variable's binding, if it has one, and copies the current value in.
+    pub fn unbind_var(&self, name: &str) -> Result<()> {
+        self.state.namespace.declared(&self.folded(name)?).map_or(Ok(()), |variable| variable.unbind())
+    }
+}

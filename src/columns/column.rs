@@ -1,0 +1,101 @@
+//! The host's columns, of any stride and alignment.
+
+use crate::error::Result;
+use crate::ir::BEYOND_I32;
+use crate::math::ops::to_i32;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Element {
+    F64,
+    F32,
+    I32,
+}
+
+/// Every method needs the rows that it is given to be there, and writable if it writes.
+#[derive(Clone, Copy)]
+pub(crate) struct Column {
+    pub data: *mut u8,
+    pub stride: isize,
+    pub element: Element,
+}
+
+impl Column {
+    #[inline(always)]
+    fn address<T>(self, row: usize) -> *mut T {
+        self.data.wrapping_offset(self.stride.wrapping_mul(row.cast_signed())).cast()
+    }
+
+    /// The doubles from `row` on, if they lie as in a slice.
+    #[inline(always)]
+    pub(super) fn as_doubles(self, row: usize) -> Option<*mut f64> {
+        (self.element == Element::F64 && self.stride == 8 && self.data.cast::<f64>().is_aligned())
+            .then(|| self.address(row))
+    }
+
+    pub unsafe fn get(self, row: usize) -> f64 {
+        let mut number = 0.0;
+        // SAFETY: the contract of `Column`.
+        unsafe { self.read(row, 1, &raw mut number) };
+        number
+    }
+
+    pub unsafe fn set(self, row: usize, number: f64) -> Result<()> {
+        // SAFETY: the contract of `Column`.
+        if unsafe { self.write(row, 1, &raw const number, 1) } { Ok(()) } else { Err((&BEYOND_I32).into()) }
+    }
+
+    /// Reads `count` rows from `first` on into `to`.
+    #[inline(always)]
+    pub(super) unsafe fn read(self, first: usize, count: usize, to: *mut f64) {
+        // SAFETY: the contract of `Column`; `to` has room.
+        unsafe {
+            match self.element {
+                Element::F64 => {
+                    self.each_row(first, count, |index, row: *mut f64| *to.add(index) = row.read_unaligned())
+                }
+                Element::F32 => self.each_row(first, count, |index, row: *mut f32| {
+                    *to.add(index) = row.read_unaligned().into()
+                }),
+                Element::I32 => self.each_row(first, count, |index, row: *mut i32| {
+                    *to.add(index) = row.read_unaligned().into()
+                }),
+            }
+        }
+    }
+
+    /// Writes `count` rows from `first` on, from every `spacing`th number at `from`; or none, if one does not fit.
+    #[inline(always)]
+    pub(super) unsafe fn write(self, first: usize, count: usize, from: *const f64, spacing: usize) -> bool {
+        // SAFETY: the contract of `Column`; `from` has the numbers. An `i32` is written only if all fit.
+        unsafe {
+            let number = |index: usize| *from.add(index * spacing);
+            match self.element {
+                Element::F64 => {
+                    self.each_row(first, count, |index, row: *mut f64| row.write_unaligned(number(index)))
+                }
+                Element::F32 => self
+                    .each_row(first, count, |index, row: *mut f32| row.write_unaligned(number(index) as f32)),
+                Element::I32
+                    if !(0..count).fold(true, |fit, index| fit & to_i32(number(index)).is_some()) =>
+                {
+                    return false;
+                }
+                Element::I32 => self.each_row(first, count, |index, row: *mut i32| {
+                    row.write_unaligned(number(index).to_int_unchecked())
+                }),
+            }
+        }
+        true
+    }
+
+    /// A packed column has a loop of its own, which the compiler can put on vector instructions.
+    #[inline(always)]
+    fn each_row<T>(self, first: usize, count: usize, mut visit: impl FnMut(usize, *mut T)) {
+        if self.stride == size_of::<T>().cast_signed() {
+            let start = self.address::<T>(first);
+            (0..count).for_each(|index| visit(index, start.wrapping_add(index)));
+        } else {
+            (0..count).for_each(|index| visit(index, self.address(first + index)));
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! Applying an operation to each element of lists, at any depth.
+
+use smallvec::SmallVec;
+
+use crate::error::Result;
+use crate::ir::{Num, Operation};
+use crate::limits::Meter;
+use crate::value::{List, Opened, Rebuild, Value};
+
+/// Steps for the allocation of a list inside the result.
+const STEPS_PER_LIST: usize = 4;
+
+type Operands = SmallVec<[Value; 2]>;
+
+/// What a dialect's rule makes of some operands, which are not all numbers.
+pub(super) enum Spread {
+    Whole(Value),
+    /// A list of this length, from each element of the operands that are lists and all of those that are not.
+    Each(usize),
+}
+
+pub(super) type Rule = fn(&mut Meter, &Operation, &mut [Value]) -> Result<Spread>;
+
+#[inline]
+fn element(operand: &Value, index: usize) -> &Value {
+    if let Value::List(list) = operand { &list[index] } else { operand }
+}
+
+pub(super) fn broadcast(
+    meter: &mut Meter,
+    operation: &Operation,
+    operands: &mut [Value],
+    rule: Rule,
+) -> Result<Value> {
+    let len = match rule(meter, operation, operands)? {
+        Spread::Whole(value) => return Ok(value),
+        Spread::Each(len) => len,
+    };
+    meter.work(STEPS_PER_LIST)?;
+    let mut numbers = SmallVec::<[Num; 5]>::from_elem(0.0.into(), operands.len());
+    let list = List::build(meter, len, |meter, index| {
+        meter.work(operation.cost as usize - 1)?;
+        let fill = |(number, operand): (&mut Num, &Value)| {
+            Num::of(element(operand, index)).map(|found| *number = found).is_some()
+        };
+        match operation.numbers {
+            Some(recipe) if numbers.iter_mut().zip(&*operands).all(fill) => {
+                (recipe.compute)(meter, &numbers).map(Num::boxed)
+            }
+            _ => Nested { meter, operation, rule }
+                .rebuild(operands.iter().map(|operand| element(operand, index).clone()).collect()),
+        }
+    });
+    list.map(Value::List)
+}
+
+struct Nested<'m, 'a> {
+    meter: &'m mut Meter<'a>,
+    operation: &'m Operation,
+    rule: Rule,
+}
+
+impl Rebuild for Nested<'_, '_> {
+    type Input = Operands;
+    type Output = Value;
+    type Frame = (Operands, usize, List);
+
+    fn open(&mut self, mut operands: Operands) -> Result<Opened<Value, Self::Frame>> {
+        self.meter.work(self.operation.cost as usize + operands.len())?;
+        if let Some(result) = self.operation.apply_to_numbers(self.meter, &operands) {
+            return Ok(Opened::Leaf(result?.boxed()));
+        }
+        Ok(match (self.rule)(self.meter, self.operation, &mut operands)? {
+            Spread::Whole(value) => Opened::Leaf(value),
+            Spread::Each(len) => {
+                self.meter.work(STEPS_PER_LIST)?;
+                Opened::Container((operands, len, List::with_capacity(self.meter, len)?))
+            }
+        })
+    }
+
+    fn next(&mut self, (operands, len, done): &mut Self::Frame) -> Option<Operands> {
+        (done.len() < *len)
+            .then(|| operands.iter().map(|operand| element(operand, done.len()).clone()).collect())
+    }
+
+    fn add(&mut self, (_, _, done): &mut Self::Frame, item: Value) -> Result<()> {
+        done.push(self.meter, item)
+    }
+
+    fn close(&mut self, (_, _, done): Self::Frame) -> Result<Value> {
+        Ok(done.into())
+    }
+}

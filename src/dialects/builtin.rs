@@ -1,0 +1,68 @@
+//! A built-in function, described by its signature.
+
+use crate::error::{Error, Result, error, quoted};
+use crate::ir::{Arity, Operation};
+use crate::limits::Meter;
+use crate::value::Value;
+
+pub(super) struct Builtin {
+    /// Such as `log(x [, base])` or `min(x, ...)`, as a message shows it.
+    pub signature: &'static str,
+    pub arity: Arity,
+    pub operation: Operation,
+}
+
+impl Builtin {
+    /// Takes the arity from the signature, and gives the operation its name. Parameters in square brackets are
+    /// given or left out together, and `...` stands for any number more.
+    pub const fn new(signature: &'static str, operation: Operation) -> Builtin {
+        let bytes = signature.as_bytes();
+        let mut at = 0;
+        while bytes[at] != b'(' {
+            at += 1;
+        }
+        let name = signature.split_at(at).0;
+        let (mut least, mut most, mut brackets, mut groups) = (0, 0, 0, 0);
+        while at + 1 < bytes.len() {
+            at += 1;
+            match bytes[at] {
+                b'[' => (brackets, groups) = (brackets + 1, groups + 1),
+                b']' => brackets -= 1,
+                b'.' => most = u32::MAX,
+                b'a'..=b'z' if matches!(bytes[at - 1], b'(' | b'[' | b' ') => {
+                    most += 1;
+                    least += (brackets == 0) as u32;
+                }
+                _ => {}
+            }
+        }
+        let arity = if groups == 1 && most != u32::MAX {
+            Arity::either(least, most)
+        } else {
+            Arity::between(least, most)
+        };
+        Builtin { signature, arity, operation: Operation { name, ..operation } }
+    }
+
+    pub const fn cost(self, cost: u32) -> Builtin {
+        Builtin { operation: self.operation.cost(cost), ..self }
+    }
+}
+
+/// The `type` error for operands that an operation does not take. It names their types.
+#[cold]
+pub(super) fn mismatch(operation: &Operation, operands: &[Value]) -> Error {
+    const MOST_NAMED: usize = 5;
+    let types: Vec<&str> = operands.iter().take(MOST_NAMED).map(Value::described).collect();
+    let listed = match (types.split_last(), operands.iter().find(|operand| operand.as_number().is_none())) {
+        (_, Some(odd)) if operands.len() > MOST_NAMED => odd.described().to_owned(),
+        (Some((last, before @ [_, ..])), _) => format!("{} and {last}", before.join(", ")),
+        _ => types.concat(),
+    };
+    error!(Type, "{} cannot take {listed}", quoted(operation.name))
+}
+
+/// The meaning on values of an operation that takes only numbers.
+pub(super) fn only_numbers(_: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {
+    Err(mismatch(operation, operands))
+}

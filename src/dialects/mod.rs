@@ -1,0 +1,29 @@
+//! The languages. Each is a folder with a [`Dialect`], named once in [`ALL`]; the other modules here are what
+//! they share.
+
+mod broadcast;
+mod builtin;
+mod scopes;
+mod standard;
+
+use std::borrow::Cow;
+
+use crate::compilation::Compilation;
+use crate::error::Result;
+use crate::ir::tree::Unit;
+use crate::value::Adopt;
+
+pub(crate) struct Dialect {
+    pub name: &'static str,
+    /// Its own options, each with its bit of the mode.
+    pub switches: &'static [(&'static str, u32)],
+    /// Whether it tells ints from floats.
+    pub has_ints: bool,
+    /// The one spelling of a name, for the host's names as for a source's.
+    pub fold_name: fn(&str) -> Cow<'_, str>,
+    pub adopt: Adopt,
+    pub compile: fn(&Compilation) -> Result<Unit>,
+}
+
+/// The first is the default.
+pub(crate) static ALL: &[&Dialect] = &[&standard::DIALECT];

@@ -1,0 +1,249 @@
+//! Making, reading and changing lists and maps, and stepping through them.
+//!
+//! A key is a number or a string. A member is its name as a string, but `x`, `y`, `z` and `w` are the ints 0 to 3,
+//! which no script can make: they are an element of a list and a name in a map.
+
+use super::operators::scalar;
+use crate::dialects::builtin::mismatch;
+use crate::error::{Error, Result, error, quoted};
+use crate::ir::{Mutation, Operation, Ty, recipe};
+use crate::limits::Meter;
+use crate::value::{List, Map, NumberText, Text, Value};
+
+pub(super) const AXES: [&str; 4] = ["x", "y", "z", "w"];
+
+pub(super) static LIST: Operation =
+    Operation::new("a list", |meter, _, items| List::of_arguments(meter, items).map(Value::List)).cost(3);
+
+/// Takes a key and a value, any number of times.
+pub(super) static MAP: Operation = Operation::new("a map", |meter, _, entries| {
+    let mut map = Map::with_capacity(meter, entries.len() / 2)?;
+    entries
+        .as_chunks_mut::<2>()
+        .0
+        .iter_mut()
+        .try_for_each(|[key, item]| map.insert(meter, key.take(), item.take()))?;
+    Ok(map.into())
+})
+.cost(8);
+
+pub(super) static INDEX: Operation =
+    Operation::new("an index", |meter, _, pair| index(meter, &pair[0], &pair[1]));
+
+/// The position that an index stands for among `len` items.
+#[inline]
+fn position(index: f64, len: usize) -> Option<usize> {
+    let whole = index as i64;
+    let from_start = if whole < 0 { whole.saturating_add(len as i64) } else { whole };
+    usize::try_from(from_start).ok().filter(|&position| position < len && whole as f64 == index)
+}
+
+fn map_key(key: &Value) -> Option<Value> {
+    match key {
+        Value::Text(_) => Some(key.clone()),
+        Value::Int(axis) => AXES.get(*axis as usize)?.chars().next().map(|name| Text::of_char(name).into()),
+        _ => None,
+    }
+}
+
+/// The item under `key`, if there is one. A container or a key of the wrong type is an error.
+#[inline]
+pub(super) fn look_up(meter: &mut Meter, container: &Value, key: &Value) -> Result<Option<Value>> {
+    Ok(match (container, key, key.as_number()) {
+        (Value::List(list), _, Some(index)) => {
+            position(index, list.len()).map(|position| list[position].clone())
+        }
+        (Value::Map(map), Value::Text(_), _) => map.get(meter, key)?.cloned(),
+        (Value::Map(map), Value::Int(_), _) => map.get(meter, &map_key(key).unwrap_or_default())?.cloned(),
+        (Value::Text(text), &Value::Float(index), _) => {
+            meter.work(2)?;
+            position(index, text.char_count())
+                .and_then(|position| text.char_at(position))
+                .map(|found| Text::of_char(found).into())
+        }
+        _ => return Err(wrong_key(container, key)),
+    })
+}
+
+#[inline]
+fn index(meter: &mut Meter, container: &Value, key: &Value) -> Result<Value> {
+    look_up(meter, container, key)?.ok_or_else(|| missing(container, key))
+}
+
+#[cold]
+fn wrong_key(container: &Value, key: &Value) -> Error {
+    match (container, map_key(key)) {
+        (Value::Map(_), _) => error!(Type, "a map is indexed by a string, not by {}", key.described()),
+        (_, Some(Value::Text(name))) => error!(
+            Type,
+            "{} has no member {}; only a map has string keys",
+            container.described(),
+            quoted(&name)
+        ),
+        (Value::List(_) | Value::Text(_), _) => {
+            error!(Type, "{} is indexed by a number, not by {}", container.described(), key.described())
+        }
+        _ => error!(Type, "{} cannot be indexed by {}", container.described(), key.described()),
+    }
+}
+
+#[cold]
+fn missing(container: &Value, key: &Value) -> Error {
+    let index = key.as_number().unwrap_or_default();
+    let (shown, len) = (NumberText::new(index), length(container).unwrap_or(0));
+    match (container, map_key(key)) {
+        (Value::Map(map), Some(Value::Text(name))) => {
+            let keys = map
+                .entries()
+                .take(1000)
+                .filter_map(|(key, _)| if let Value::Text(key) = key { Some(&**key) } else { None });
+            let hint = crate::compilation::nearest(&name, keys)
+                .map(|other| format!("; did you mean {}?", quoted(other)));
+            error!(Index, "the map has no key {}{}", quoted(&name), hint.unwrap_or_default())
+        }
+        (_, Some(Value::Text(axis))) => {
+            error!(Index, "{} is item {shown}, but the list's length is {len}", quoted(&axis))
+        }
+        _ if index.fract() != 0.0 => error!(Index, "an index must be a whole number, but this is {shown}"),
+        _ => error!(Index, "the index {shown} is outside {} of length {len}", container.described()),
+    }
+}
+
+pub(super) fn length(container: &Value) -> Option<usize> {
+    match container {
+        Value::List(list) => Some(list.len()),
+        Value::Map(map) => Some(map.len()),
+        Value::Text(text) => Some(text.char_count()),
+        _ => None,
+    }
+}
+
+/// Takes the value and both bounds; an omitted one is 0 or infinity.
+pub(super) static SLICE: Operation = Operation::new("[:]", |meter, operation, operands| {
+    let [ref sliced @ (Value::List(_) | Value::Text(_)), Value::Float(from), Value::Float(to)] = *operands
+    else {
+        return Err(mismatch(operation, operands));
+    };
+    let len = length(sliced).unwrap_or(0) as f64;
+    let clamped = |bound: f64| match bound {
+        _ if bound.trunc() != bound => Err(error!(
+            Index,
+            "a slice's bound must be a whole number, but this is {}",
+            NumberText::new(bound)
+        )),
+        _ => Ok(if bound < 0.0 { bound + len } else { bound }.clamp(0.0, len) as usize),
+    };
+    let (from, to) = (clamped(from)?, clamped(to)?);
+    match sliced {
+        Value::List(list) => List::copy_of(meter, &list[from..to.max(from)]).map(Value::List),
+        Value::Text(text) => text.slice(meter, from..to).map(Value::Text),
+        _ => Ok(Value::None),
+    }
+})
+.cost(4);
+
+/// The item to change, after copying the container if it is shared.
+fn item_mut<'v>(meter: &mut Meter, container: &'v mut Value, key: &Value) -> Result<&'v mut Value> {
+    let (len, found) = match &*container {
+        Value::Text(_) => {
+            return Err(error!(Type, "a string cannot be changed in place; build a new one from slices"));
+        }
+        Value::List(list) => {
+            (list.len(), key.as_number().and_then(|index| position(index, list.len())).is_some())
+        }
+        other => (0, look_up(meter, other, key)?.is_some()),
+    };
+    if !found {
+        return Err(index(meter, container, key)
+            .err()
+            .unwrap_or_else(|| Error::internal("an item came back")));
+    }
+    let item = match container {
+        Value::Map(map) => map.get_mut(meter, &map_key(key).unwrap_or_default())?,
+        Value::List(list) => list
+            .items_mut(meter)?
+            .get_mut(key.as_number().and_then(|index| position(index, len)).unwrap_or(len)),
+        _ => None,
+    };
+    item.ok_or_else(|| Error::internal("an item went missing"))
+}
+
+fn descend<'v>(meter: &mut Meter, root: &'v mut Value, keys: &[Value]) -> Result<&'v mut Value> {
+    keys.iter().try_fold(root, |container, key| item_mut(meter, container, key))
+}
+
+/// Stores `value` at the end of `keys`, and gives it.
+fn store(meter: &mut Meter, root: &mut Value, keys: &[Value], value: Value) -> Result<Value> {
+    let Some((last, before)) = keys.split_last() else {
+        *root = value.clone();
+        return Ok(value);
+    };
+    match descend(meter, root, before)? {
+        Value::Map(map) if matches!(last, Value::Text(_) | Value::Int(_)) => {
+            map.insert(meter, map_key(last).unwrap_or_default(), value.clone())?
+        }
+        container => *item_mut(meter, container, last)? = value.clone(),
+    }
+    Ok(value)
+}
+
+/// Takes the keys and then the value.
+pub(super) static STORE: Mutation = Mutation {
+    name: "store",
+    apply: |meter, root, operands| match operands {
+        [keys @ .., value] => store(meter, root, keys, value.take()),
+        [] => Ok(Value::None),
+    },
+    gives: Ty::Boxed,
+};
+
+/// `place = operation(list, more)`, from the keys and the two operands. If the list is the one in the place, it
+/// grows there, so that filling a list in a loop takes linear time.
+pub(super) fn store_grown(
+    meter: &mut Meter,
+    root: &mut Value,
+    operands: &mut [Value],
+    operation: &Operation,
+    added: fn(&Value) -> Option<&[Value]>,
+) -> Result<Value> {
+    let (keys, pair) = operands.split_at_mut(operands.len() - 2);
+    let stored =
+        keys.iter().try_fold(root.clone(), |container, key| look_up(meter, &container, key).ok().flatten());
+    let is_in_place =
+        matches!((stored, &pair[0]), (Some(Value::List(stored)), Value::List(list)) if stored.is(list));
+    if let ([list, more], true) = (&mut *pair, is_in_place)
+        && let Some(items) = added(more)
+    {
+        list.take();
+        let place = descend(meter, root, keys)?;
+        if let Value::List(list) = place {
+            list.extend(meter, items)?;
+        }
+        return Ok(place.clone());
+    }
+    let grown = operation.apply(meter, pair)?;
+    store(meter, root, keys, grown)
+}
+
+/// How many turns a `for` takes over a value.
+pub(super) static TURNS: Operation = Operation::new("for", |_, _, over| {
+    let refusal = || {
+        error!(
+            Type,
+            "`for` goes over a list, a string or a map, but this is {}; to count, use `range(n)`",
+            over[0].described()
+        )
+    };
+    Ok((length(&over[0]).ok_or_else(refusal)? as f64).into())
+})
+.gives(Ty::Float);
+
+/// What a `for` gives on a turn.
+pub(super) static ITEM_OF_TURN: Operation = Operation::new("for", |meter, _, operands| match &*operands {
+    [Value::Map(map), Value::Float(turn)] => {
+        Ok(map.entry(*turn as usize).map(|(key, _)| key.clone()).unwrap_or_default())
+    }
+    _ => index(meter, &operands[0], &operands[1]),
+});
+
+pub(super) static NEXT_TURN: Operation = scalar("for", recipe!(|c, [turn]| c.add(turn, 1.0)));

@@ -1,0 +1,82 @@
+//! The formulas that games use everywhere.
+
+use std::f64::consts::{PI, TAU};
+
+use super::each_of;
+use super::maths::sign;
+use crate::dialects::builtin::Builtin;
+use crate::dialects::standard::numeric::{arithmetic, divide, remainder};
+use crate::ir::{Calc, Num, recipe};
+
+pub(super) static BUILTINS: &[Builtin] = &[
+    each_of("clamp(x, lo, hi)", recipe!(|c, [x, lo, hi]| c.min(c.max(x, lo), hi))),
+    each_of("saturate(x)", recipe!(|c, [x]| saturate(c, x))),
+    each_of("lerp(a, b, t)", arithmetic!(|c, [a, b, t]| lerp(c, a, b, t))),
+    each_of("inverse_lerp(a, b, x)", arithmetic!(|c, [a, b, x]| inverse_lerp(c, a, b, x))),
+    each_of(
+        "remap(x, a, b, c, d)",
+        arithmetic!(|c, [x, a, b, from, to]| lerp(c, from, to, inverse_lerp(c, a, b, x))),
+    ),
+    each_of("step(edge, x)", recipe!(|c, [edge, x]| c.not(c.lt(x, edge)))),
+    each_of(
+        "smoothstep(lo, hi, x)",
+        arithmetic!(|c, [lo, hi, x]| {
+            let t = saturate(c, inverse_lerp(c, lo, hi, x));
+            c.mul(c.mul(t, t), c.sub(3.0, c.mul(2.0, t)))
+        }),
+    ),
+    each_of("posmod(x, m)", arithmetic!(|c, [x, m]| posmod(c, x, m))).cost(5),
+    each_of(
+        "wrap(x, lo, hi)",
+        arithmetic!(|c, [x, lo, hi]| {
+            let wrapped = c.add(lo, posmod(c, c.sub(x, lo), c.sub(hi, lo)));
+            c.select(c.eq(wrapped, hi), lo, wrapped)
+        }),
+    )
+    .cost(5),
+    each_of(
+        "pingpong(x, len)",
+        arithmetic!(|c, [x, len]| c.sub(len, c.abs(c.sub(posmod(c, x, c.mul(2.0, len)), len)))),
+    )
+    .cost(5),
+    each_of(
+        "snap(x, step)",
+        arithmetic!(|c, [x, step]| c.select(step, c.mul(c.round(c.div(x, step)), step), x)),
+    ),
+    each_of(
+        "move_toward(x, target, delta)",
+        arithmetic!(|c, [x, target, delta]| {
+            let way = c.sub(target, x);
+            c.select(c.le(c.abs(way), delta), target, c.add(x, c.mul(sign(c, way), delta)))
+        }),
+    ),
+    each_of(
+        "lerp_angle(a, b, t)",
+        arithmetic!(|c, [a, b, t]| {
+            let turn = remainder(c, c.sub(b, a), TAU.into());
+            let shorter =
+                c.select(c.gt(turn, PI), c.sub(turn, TAU), c.select(c.lt(turn, -PI), c.add(turn, TAU), turn));
+            c.add(a, c.mul(shorter, t))
+        }),
+    )
+    .cost(5),
+];
+
+fn saturate(c: &impl Calc, x: Num) -> Num {
+    c.min(c.max(x, 0.0), 1.0)
+}
+
+pub(super) fn lerp(c: &impl Calc, a: Num, b: Num, t: Num) -> Num {
+    c.add(a, c.mul(c.sub(b, a), t))
+}
+
+fn inverse_lerp(c: &impl Calc, a: Num, b: Num, x: Num) -> Num {
+    divide(c, c.sub(x, a), c.sub(b, a))
+}
+
+fn posmod(c: &impl Calc, x: Num, m: Num) -> Num {
+    let (rest, is_negative) = (remainder(c, x, m), c.lt(m, 0.0));
+    let moved = c.select(c.ne(c.lt(rest, 0.0), is_negative), c.add(rest, m), rest);
+    // A tiny remainder of the other sign rounds to `m` itself.
+    c.select(c.either(c.eq(moved, m), c.eq(moved, 0.0)), c.select(is_negative, -0.0, 0.0), moved)
+}

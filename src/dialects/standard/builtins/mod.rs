@@ -1,0 +1,56 @@
+//! The built-in functions.
+
+mod chance;
+pub(super) mod collections;
+mod counting;
+mod games;
+mod maths;
+mod strings;
+pub(super) mod vectors;
+
+use super::operators::each;
+use crate::dialects::builtin::Builtin;
+use crate::error::Result;
+use crate::ir::{Operation, Recipe};
+use crate::limits::Meter;
+use crate::value::Value;
+
+pub(super) fn all() -> impl Iterator<Item = &'static Builtin> {
+    let groups = [
+        maths::BUILTINS,
+        games::BUILTINS,
+        vectors::BUILTINS,
+        collections::BUILTINS,
+        strings::BUILTINS,
+        counting::BUILTINS,
+        chance::BUILTINS,
+    ];
+    groups.into_iter().flatten()
+}
+
+pub(super) fn find(name: &str) -> Option<&'static Builtin> {
+    all().find(|builtin| builtin.operation.name == name)
+}
+
+/// A function that applies to lists element by element.
+const fn each_of(signature: &'static str, recipe: Recipe) -> Builtin {
+    Builtin::new(signature, each("", recipe))
+}
+
+/// Making a new value takes about as long as this many steps.
+const NEW_VALUE_STEPS: u32 = 4;
+
+const fn on_values(
+    signature: &'static str,
+    apply: fn(&mut Meter, &Operation, &mut [Value]) -> Result<Value>,
+) -> Builtin {
+    Builtin::new(signature, Operation::new("", apply).cost(NEW_VALUE_STEPS))
+}
+
+/// As [`on_values`], for a function whose result is a number.
+const fn measuring(
+    signature: &'static str,
+    apply: fn(&mut Meter, &Operation, &mut [Value]) -> Result<Value>,
+) -> Builtin {
+    Builtin::new(signature, Operation::new("", apply).gives(crate::ir::Ty::Float))
+}

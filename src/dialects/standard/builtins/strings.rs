@@ -1,0 +1,167 @@
+//! Functions of strings.
+
+use super::{measuring, on_values};
+use crate::dialects::builtin::{Builtin, mismatch};
+use crate::dialects::standard::syntax::LEXICON;
+use crate::dialects::standard::tokens::{number_extent, number_value};
+use crate::error::{Result, error, quoted};
+use crate::ir::Operation;
+use crate::limits::Meter;
+use crate::math::ops::flag;
+use crate::value::{List, NumberText, Text, TextBuilder, Value, find, replace, write_fixed, write_value};
+
+pub(super) static BUILTINS: &[Builtin] = &[
+    on_values("str(x)", |meter, _, x| match &x[0] {
+        Value::Text(_) => Ok(x[0].take()),
+        other => written(meter, |meter, out| write_value(meter, out, other)),
+    }),
+    measuring("num(s)", num).cost(4),
+    on_values("fixed(x, digits)", fixed),
+    on_values("upper(s)", |meter, operation, s| recased(meter, operation, s, str::to_uppercase)),
+    on_values("lower(s)", |meter, operation, s| recased(meter, operation, s, str::to_lowercase)),
+    on_values("trim(s)", |meter, operation, operands| {
+        let [text] = texts(operation, operands)?;
+        let trimmed = trimmed(meter, text)?;
+        Text::new(meter, trimmed).map(Value::Text)
+    }),
+    measuring("starts_with(s, prefix)", |meter, operation, operands| {
+        has_end(meter, operation, operands, |text, part| text.starts_with(part))
+    }),
+    measuring("ends_with(s, suffix)", |meter, operation, operands| {
+        has_end(meter, operation, operands, |text, part| text.ends_with(part))
+    }),
+    measuring("find(s, part)", |meter, operation, operands| {
+        let [text, part] = texts(operation, operands)?;
+        Ok(find(meter, text, part)?.map_or(-1.0, |offset| text[..offset].chars().count() as f64).into())
+    })
+    .cost(3),
+    on_values("replace(s, old, new)", |meter, operation, operands| {
+        let [text, old, new] = texts(operation, operands)?;
+        if old.is_empty() {
+            return Err(error!(Domain, "`replace` cannot look for an empty string"));
+        }
+        replace(meter, text, old, new).map(Value::Text)
+    }),
+    on_values("split(s, separator)", split),
+    on_values("join(list, separator)", join),
+    on_values("type(x)", |meter, _, x| {
+        Text::new(meter, x[0].described().trim_start_matches("a ")).map(Value::Text)
+    }),
+];
+
+/// The operands, if all are strings.
+fn texts<'v, const N: usize>(operation: &Operation, operands: &'v [Value]) -> Result<[&'v Text; N]> {
+    let found: smallvec::SmallVec<[&Text; 3]> = operands
+        .iter()
+        .map_while(|operand| if let Value::Text(text) = operand { Some(text) } else { None })
+        .collect();
+    found[..].try_into().map_err(|_| mismatch(operation, operands))
+}
+
+fn written(
+    meter: &mut Meter,
+    write: impl FnOnce(&mut Meter, &mut TextBuilder) -> Result<()>,
+) -> Result<Value> {
+    let mut out = TextBuilder::default();
+    write(meter, &mut out)?;
+    out.finish(meter).map(Value::Text)
+}
+
+fn trimmed<'t>(meter: &mut Meter, text: &'t str) -> Result<&'t str> {
+    let trimmed = text.trim_matches(|character| LEXICON.is_blank(character));
+    meter.work((text.len() - trimmed.len()) / 4)?;
+    Ok(trimmed)
+}
+
+fn has_end(
+    meter: &mut Meter,
+    operation: &Operation,
+    operands: &[Value],
+    test: fn(&str, &str) -> bool,
+) -> Result<Value> {
+    let [text, part] = texts(operation, operands)?;
+    meter.work_on_bytes(part.len().min(text.len()))?;
+    Ok(flag(test(text, part)).into())
+}
+
+/// Reads a sign and a literal, and whatever `str` writes for a number.
+fn num(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {
+    let [text] = texts(operation, operands)?;
+    meter.work(text.len() / 2)?;
+    let text = trimmed(meter, text)?;
+    let digits = text.strip_prefix(['+', '-', '−', '–']).unwrap_or(text);
+    let size = match (digits, number_extent(digits, meter.mode)) {
+        ("inf", _) => f64::INFINITY,
+        ("nan", _) => f64::NAN,
+        (_, Some((radix, len))) if len == digits.len() => {
+            let as_written = || digits.parse().ok().filter(|&number| *NumberText::new(number) == *digits);
+            number_value(digits, radix).or_else(|error| as_written().ok_or(error))?
+        }
+        _ => return Err(error!(Domain, "{} is not a number", quoted(text))),
+    };
+    Ok(if digits.len() < text.len() && !text.starts_with('+') { -size } else { size }.into())
+}
+
+fn fixed(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {
+    let [Value::Float(number), Value::Float(digits)] = *operands else {
+        return Err(mismatch(operation, operands));
+    };
+    if digits < 0.0 || digits.fract() != 0.0 {
+        return Err(error!(Domain, "the count of digits must be a whole number, 0 or more"));
+    }
+    written(meter, |meter, out| write_fixed(meter, out, number, digits as usize))
+}
+
+fn recased(
+    meter: &mut Meter,
+    operation: &Operation,
+    operands: &[Value],
+    recase: fn(&str) -> String,
+) -> Result<Value> {
+    const PIECE_BYTES: usize = 1 << 16;
+    let [text] = texts(operation, operands)?;
+    written(meter, |meter, out| {
+        let mut rest: &str = text;
+        while !rest.is_empty() {
+            // A final sigma depends on its word, so a long text is cut between words where it has any.
+            let end = rest.floor_char_boundary(PIECE_BYTES);
+            let (piece, after) = rest
+                .split_at(rest[..end].rfind(' ').filter(|_| end < rest.len()).map_or(end, |blank| blank + 1));
+            meter.work(if piece.is_ascii() { piece.len() / 16 } else { piece.len() })?;
+            out.push(meter, &recase(piece))?;
+            rest = after;
+        }
+        Ok(())
+    })
+}
+
+fn split(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {
+    let [text, separator] = texts(operation, operands)?;
+    if separator.is_empty() {
+        return Err(error!(
+            Domain,
+            "the separator of `split` cannot be empty; `for c in s` goes over the characters"
+        ));
+    }
+    let (mut pieces, mut rest) = (List::with_capacity(meter, 0)?, &**text);
+    loop {
+        let end = find(meter, rest, separator)?;
+        let piece = Text::new(meter, &rest[..end.unwrap_or(rest.len())])?;
+        pieces.push(meter, piece.into())?;
+        let Some(end) = end else { return Ok(pieces.into()) };
+        rest = &rest[end + separator.len()..];
+    }
+}
+
+fn join(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {
+    let [Value::List(list), Value::Text(separator)] = &*operands else {
+        return Err(mismatch(operation, operands));
+    };
+    written(meter, |meter, out| {
+        list.iter().enumerate().try_for_each(|(index, item)| {
+            meter.work(1)?;
+            out.push(meter, if index > 0 { separator } else { "" })?;
+            write_value(meter, out, item)
+        })
+    })
+}

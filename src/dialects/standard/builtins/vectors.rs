@@ -1,0 +1,226 @@
+//! Functions of lists of numbers: reductions, vectors and curves.
+//!
+//! Each is a recipe over all of its numbers in a row. So a call on list literals or constant lists, such as
+//! `length([dx, dy])`, compiles to arithmetic and builds no list.
+
+use smallvec::SmallVec;
+
+use super::games::lerp;
+use super::on_values;
+use crate::dialects::builtin::{Builtin, mismatch};
+use crate::dialects::standard::numeric::{arithmetic, checked};
+use crate::dialects::standard::operators::{scalar, unequal_lengths};
+use crate::error::{ErrorKind, Fault, Result, error, quoted};
+use crate::ir::{Calc, Direct, Emit, Known, Num, Operation, Recipe, Ty, recipe};
+use crate::limits::{Charge, Meter};
+use crate::value::{List, Value};
+
+/// Longer lists are not spread into code.
+pub(in crate::dialects::standard) const MAX_SPREAD_ITEMS: usize = 32;
+
+static NO_POINTS: Fault = Fault(ErrorKind::Domain, "`curve` needs at least one point");
+static OUT_OF_ORDER: Fault =
+    Fault(ErrorKind::Domain, "the points of `curve` must be in ascending order of x");
+
+const MIN: Recipe = recipe!(|c, all| reduce(all, |a, b| c.min(a, b)));
+const MAX: Recipe = recipe!(|c, all| reduce(all, |a, b| c.max(a, b)));
+const SUM: Recipe = arithmetic!(|c, all| sum(c, all.iter().copied()));
+const AVG: Recipe = arithmetic!(|c, all| c.div(sum(c, all.iter().copied()), all.len() as f64));
+const ANY: Recipe = recipe!(|c, all| all.iter().fold(0.0.into(), |any, &x| c.either(any, c.ne(x, 0.0))));
+const ALL: Recipe = recipe!(|c, all| all.iter().fold(1.0.into(), |every, &x| c.both(every, c.ne(x, 0.0))));
+const DOT: Recipe = arithmetic!(|c, all| sum(c, pairs(all).map(|(a, b)| c.mul(a, b))));
+const LENGTH: Recipe = arithmetic!(|c, all| length(c, all.iter().copied()));
+const DISTANCE: Recipe = arithmetic!(|c, all| length(c, pairs(all).map(|(a, b)| c.sub(a, b))));
+const CURVE: Recipe = arithmetic!(|c, all| curve(c, all[0], &all[1..]));
+
+/// A function of `$numbers` numbers and then of lists of one length.
+macro_rules! of_lists {
+    ($signature:literal, $numbers:literal, $recipe:ident) => {{
+        let apply = |meter: &mut Meter, operation: &Operation, operands: &mut [Value]| {
+            let (row, _charge) = in_a_row(meter, operation, operands, $numbers)?;
+            ($recipe.compute)(meter, &row).map(Num::boxed)
+        };
+        Builtin::new(
+            $signature,
+            Operation::new("", apply)
+                .gives(Ty::Float)
+                .cost(2)
+                .expand(|emit, known| expand(emit, known, $numbers, $recipe)),
+        )
+    }};
+}
+
+pub(super) static BUILTINS: &[Builtin] = &[
+    reduction("min(x, ...)", MIN),
+    reduction("max(x, ...)", MAX),
+    reduction("sum(x, ...)", SUM),
+    reduction("avg(x, ...)", AVG),
+    of_lists!("curve(x, xs, ys)", 1, CURVE),
+    of_lists!("any(list)", 0, ANY),
+    of_lists!("all(list)", 0, ALL),
+    of_lists!("dot(a, b)", 0, DOT),
+    of_lists!("length(v)", 0, LENGTH),
+    of_lists!("distance(a, b)", 0, DISTANCE),
+    on_values("cross(a, b)", cross),
+    on_values("normalize(v)", normalize),
+];
+
+/// For a function whose arguments from some position on are list literals of one length: that position, and the
+/// operation that takes their items in a row instead.
+pub(in crate::dialects::standard) fn for_literals(name: &str) -> Option<(usize, &'static Operation)> {
+    static SPREAD: [(usize, Operation); 10] = [
+        (1, scalar("curve", CURVE)),
+        (0, scalar("dot", DOT)),
+        (0, scalar("length", LENGTH)),
+        (0, scalar("distance", DISTANCE)),
+        (0, scalar("any", ANY)),
+        (0, scalar("all", ALL)),
+        (0, scalar("min", MIN)),
+        (0, scalar("max", MAX)),
+        (0, scalar("sum", SUM)),
+        (0, scalar("avg", AVG)),
+    ];
+    SPREAD
+        .iter()
+        .find(|(_, operation)| operation.name == name)
+        .map(|(first_list, operation)| (*first_list, operation))
+}
+
+type Row = SmallVec<[Num; 8]>;
+
+/// The first `numbers` operands, and then the items of the others, which are lists of one length. A step each.
+fn in_a_row(
+    meter: &mut Meter,
+    operation: &Operation,
+    operands: &[Value],
+    numbers: usize,
+) -> Result<(Row, Charge)> {
+    let (leading, rest) = operands.split_at(numbers);
+    let lists: Option<SmallVec<[&List; 2]>> =
+        rest.iter().map(|list| if let Value::List(list) = list { Some(list) } else { None }).collect();
+    let lists = lists
+        .filter(|_| leading.iter().all(|number| number.as_number().is_some()))
+        .ok_or_else(|| mismatch(operation, operands))?;
+    if let [first, second] = lists[..]
+        && first.len() != second.len()
+    {
+        return Err(unequal_lengths(operation, first.len(), second.len()));
+    }
+    let len = numbers + lists.iter().map(|list| list.len()).sum::<usize>();
+    let (charge, mut row) = (meter.charge(len * size_of::<Num>())?, Row::with_capacity(len));
+    for item in leading.iter().chain(lists.iter().flat_map(|list| list.iter())) {
+        meter.work(1)?;
+        let refusal = || {
+            error!(
+                Type,
+                "{} needs a list of numbers, but this one holds {}",
+                quoted(operation.name),
+                item.described()
+            )
+        };
+        row.push(Num::of(item).ok_or_else(refusal)?);
+    }
+    Ok((row, charge))
+}
+
+/// As [`in_a_row`] and then the recipe, when the lists are constants.
+fn expand(emit: &Emit, known: &[Known], numbers: usize, recipe: Recipe) -> Option<Num> {
+    let (mut row, mut common_len) = (Row::new(), None);
+    for (position, operand) in known.iter().enumerate() {
+        match (position < numbers, operand) {
+            (true, Known::Number(number)) => row.push(*number),
+            (false, Known::Constant(Value::List(list)))
+                if list.len() <= MAX_SPREAD_ITEMS && *common_len.get_or_insert(list.len()) == list.len() =>
+            {
+                list.iter().try_for_each(|item| Num::of(item).map(|number| row.push(number)))?;
+            }
+            _ => return None,
+        }
+    }
+    emit.charge(row.len() as u32);
+    Some((recipe.emit)(emit, &row))
+}
+
+/// A function of one or more numbers, or of one list.
+const fn reduction(signature: &'static str, recipe: Recipe) -> Builtin {
+    let of_list = |meter: &mut Meter, operation: &Operation, operands: &mut [Value]| {
+        let (Some(recipe), [Value::List(list)]) = (operation.numbers, &*operands) else {
+            return Err(mismatch(operation, operands));
+        };
+        if list.is_empty() && operation.name != "sum" {
+            return Err(error!(Domain, "{} of an empty list has no value", quoted(operation.name)));
+        }
+        let (row, _charge) = in_a_row(meter, operation, operands, 0)?;
+        (recipe.compute)(meter, &row).map(Num::boxed)
+    };
+    Builtin::new(signature, Operation::new("", of_list).numbers(recipe).gives(Ty::Float))
+}
+
+fn reduce(numbers: &[Num], combine: impl Fn(Num, Num) -> Num) -> Num {
+    numbers.iter().copied().reduce(combine).unwrap_or(f64::NAN.into())
+}
+
+fn sum(c: &impl Calc, numbers: impl Iterator<Item = Num>) -> Num {
+    numbers.reduce(|a, b| c.add(a, b)).unwrap_or(0.0.into())
+}
+
+/// Each item of the first half with its like in the second.
+fn pairs(row: &[Num]) -> impl Iterator<Item = (Num, Num)> {
+    let (first, second) = row.split_at(row.len() / 2);
+    first.iter().copied().zip(second.iter().copied())
+}
+
+fn length(c: &impl Calc, vector: impl Iterator<Item = Num>) -> Num {
+    c.sqrt(sum(c, vector.map(|x| c.mul(x, x))))
+}
+
+/// Where two points share an x, the later one holds from there on.
+fn curve(c: &impl Calc, x: Num, points: &[Num]) -> Num {
+    let (xs, ys) = points.split_at(points.len() / 2);
+    let Some(last) = xs.len().checked_sub(1) else {
+        c.fail_if(1.0.into(), &NO_POINTS);
+        return x;
+    };
+    let ascends =
+        xs.windows(2).fold(c.eq(xs[0], xs[0]), |so_far, pair| c.both(so_far, c.le(pair[0], pair[1])));
+    c.require(ascends, &OUT_OF_ORDER);
+    let segment = |start: usize| [xs[start], xs[last.min(start + 1)], ys[start], ys[last.min(start + 1)]];
+    let [x0, x1, y0, y1] = (1..last).fold(segment(0), |earlier, start| {
+        let (is_reached, later) = (c.le(xs[start], x), segment(start));
+        std::array::from_fn(|part| c.select(is_reached, later[part], earlier[part]))
+    });
+    let between = lerp(c, y0, y1, c.div(c.sub(x, x0), c.sub(x1, x0)));
+    c.select(c.le(xs[last], x), ys[last], c.select(c.lt(x, xs[0]), ys[0], between))
+}
+
+fn cross(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {
+    let (row, _charge) = in_a_row(meter, operation, operands, 0)?;
+    if row.len() != 6 {
+        return Err(error!(Index, "`cross` needs vectors of 3 numbers, but these have {}", row.len() / 2));
+    }
+    let component = |meter: &mut Meter, axis: usize| {
+        let (next, last) = ((axis + 1) % 3, (axis + 2) % 3);
+        Direct::compute(meter, |c| {
+            checked(c, &row, c.sub(c.mul(row[next], row[3 + last]), c.mul(row[last], row[3 + next])))
+        })
+        .map(Num::boxed)
+    };
+    List::build(meter, 3, component).map(Value::List)
+}
+
+fn normalize(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {
+    let (row, _charge) = in_a_row(meter, operation, operands, 0)?;
+    let number = |x: &Num| x.constant().unwrap_or_default();
+    let largest =
+        row.iter().fold(0.0, |largest, x| crate::math::ops::Binary::Max.apply(largest, number(x).abs()));
+    if largest == 0.0 {
+        return Ok(operands[0].take());
+    }
+    // Squares that would overflow or vanish are taken of a vector scaled to about 1.
+    let scale = if (1e-150..1e150).contains(&largest) { 1.0 } else { largest };
+    let size = Direct::compute(meter, |c| length(c, row.iter().map(|&x| c.div(x, scale))))?;
+    let component = |meter: &mut Meter, axis: usize| {
+        Direct::compute(meter, |c| checked(c, &[largest.into()], c.div(c.div(row[axis], scale), size)))
+    };
+    List::build(meter, row.len(), |meter, axis| component(meter, axis).map(Num::boxed)).map(Value::List)
+}

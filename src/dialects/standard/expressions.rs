@@ -1,0 +1,368 @@
+//! Parses expressions.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::syntax::{CHOICE, EQUALITY, LEXICON, NOT, Node, ORDER, PRODUCT, RAISED_TO, Standard, TIMES};
+use super::{DECIMAL_COMMA, IMPLICIT_MULTIPLICATION, tokens};
+use crate::error::{Result, error, quoted};
+use crate::source::Span;
+use crate::syntax::{Grammar, Id, Infix, Lexicon, Parser, Symbol, Token, TokenKind};
+
+pub(super) type Items = SmallVec<[Id; 6]>;
+
+impl Grammar for Standard {
+    type Node = Node;
+    const LEXICON: &'static Lexicon = &LEXICON;
+
+    #[inline]
+    fn literal(&self, rest: &str, at: usize, _previous: &Token) -> Result<Option<(TokenKind, usize)>> {
+        tokens::literal(rest, at, self.mode)
+    }
+
+    fn primary(parser: &mut Parser<Standard>) -> Result<Id> {
+        let atom = parser.atom()?;
+        parser.postfixes(atom)
+    }
+
+    fn prefix(parser: &Parser<Standard>, level: u8) -> Result<Option<&'static Symbol>> {
+        match parser.token.symbol() {
+            Some(symbol) if symbol.text == "not" && parser.beyond().starts_with('(') => Ok(None),
+            Some(symbol) if symbol.text == "not" && level > NOT => Err(error!(
+                Syntax,
+                "`not` binds more loosely than the operator before it; put it in brackets, as in `(not x)`"
+            )
+            .at(parser.token.span)),
+            other => Ok(other),
+        }
+    }
+
+    fn prefix_node(operator: &'static Symbol, operand: Id) -> Node {
+        Node::Prefix(operator, operand)
+    }
+
+    #[inline]
+    fn infix(parser: &Parser<Standard>) -> Result<Option<Infix>> {
+        let written = parser.token.symbol().and_then(|symbol| symbol.infix);
+        Ok(written.or_else(|| {
+            TIMES.infix.filter(|_| parser.grammar.has(IMPLICIT_MULTIPLICATION) && parser.implies_product())
+        }))
+    }
+
+    fn binary(parser: &mut Parser<Standard>, left: Id, infix: Infix) -> Result<Id> {
+        let first = parser.tree.span(left);
+        let node = match parser.token.symbol().filter(|symbol| symbol.infix.is_some()) {
+            None => parser.implied_product(left, infix)?,
+            Some(_) if infix.level == CHOICE => parser.choices(left)?,
+            Some(operator) if operator.binary.is_none() => parser.logic(left, operator, infix)?,
+            Some(_) if matches!(infix.level, ORDER | EQUALITY) => parser.comparisons(left, infix)?,
+            Some(operator) => {
+                parser.advance()?;
+                Node::Binary(operator, left, parser.right_operand(infix)?)
+            }
+        };
+        Ok(parser.node(node, first))
+    }
+
+    fn hint(parser: &Parser<Standard>) -> Option<String> {
+        let (token, previous) = (parser.token, parser.previous);
+        let (word, word_before) = (parser.text(token.span), parser.text(previous.span));
+        let keyword_for =
+            |token: Token, word| token.is_name().then(|| LEXICON.keyword_in_any_case(word)).flatten();
+        let after_operand = matches!(previous.kind, TokenKind::Number(_) | TokenKind::Name)
+            || previous.is(")")
+            || previous.is("]");
+        let between_digits = matches!(previous.kind, TokenKind::Number(_))
+            && parser.beyond().starts_with(|next: char| next.is_ascii_digit());
+        Some(match word {
+            "=" if previous.is("==") || previous.is("!=") => format!("write `{word_before}`"),
+            "=" if after_operand => {
+                "to compare, write `==`; an assignment is a statement of its own".to_owned()
+            }
+            "," if parser.grammar.has(DECIMAL_COMMA) => {
+                "with the option `decimal_comma`, `;` separates items".to_owned()
+            }
+            "," if between_digits => {
+                "for a decimal comma, write a point or set the option `decimal_comma`".to_owned()
+            }
+            ";" if parser.grammar.in_brackets => "`,` separates items".to_owned(),
+            _ if keyword_for(token, word).is_some() => {
+                format!("keywords are in lower case: write {}", quoted(&word.to_lowercase()))
+            }
+            _ if keyword_for(previous, word_before).is_some() => {
+                format!("keywords are in lower case: write {}", quoted(&word_before.to_lowercase()))
+            }
+            _ if previous.is_name() && matches!(word_before, "var" | "local" | "const") => {
+                "a local is declared with `let`".to_owned()
+            }
+            _ if previous.is_name() && matches!(word_before, "function" | "def" | "func") => {
+                "a function is defined with `fn`".to_owned()
+            }
+            _ if previous.is_name() && matches!(word_before, "elif" | "elseif") => {
+                "write `else if`".to_owned()
+            }
+            "mod" => "for a remainder, write `%`".to_owned(),
+            "then" | "do" => "a block stands in braces, as in `if x > 0 { 1 }`".to_owned(),
+            _ if after_operand
+                && (token.is("(") || matches!(token.kind, TokenKind::Number(_) | TokenKind::Name)) =>
+            {
+                "to multiply, write `*`".to_owned()
+            }
+            _ => return None,
+        })
+    }
+}
+
+impl Parser<'_, Standard> {
+    /// Whether the next token may carry on an operand, which a `(` or a `[` that starts a line may not.
+    fn on_same_line(&self) -> bool {
+        self.grammar.in_brackets || !self.token.starts_line
+    }
+
+    fn implies_product(&self) -> bool {
+        let ends_factor = matches!(self.previous.kind, TokenKind::Number(_))
+            || [")", "²", "³"].iter().any(|text| self.previous.is(text));
+        ends_factor && self.on_same_line() && (self.token.is_name() || self.token.is("("))
+    }
+
+    fn implied_product(&mut self, left: Id, infix: Infix) -> Result<Node> {
+        if let Node::Binary(operator, ..) = self.tree.node(left)
+            && operator.infix.is_some_and(|infix| infix.level == PRODUCT)
+            && operator.text != "*"
+        {
+            let error = error!(
+                Syntax,
+                "people read `1{0}2x` in two ways; write `1{0}(2x)` or `1{0}2 * x`", operator.text
+            );
+            return Err(error.at(self.tree.span(left).to(self.token.span)));
+        }
+        Ok(Node::Binary(&TIMES, left, self.right_operand(infix)?))
+    }
+
+    /// `test ? a : test ? b : c`, in a loop, so that a long chain takes no stack.
+    fn choices(&mut self, test: Id) -> Result<Node> {
+        let mut arms: Items = smallvec![test];
+        while self.take("?")? {
+            arms.push(self.expression(0)?);
+            self.expect(":")?;
+            arms.push(self.expression(CHOICE + 1)?);
+        }
+        Ok(Node::If(self.tree.add_list(&arms)))
+    }
+
+    fn logic(&mut self, first: Id, operator: &Symbol, infix: Infix) -> Result<Node> {
+        let mut operands: Items = smallvec![first];
+        while self.take(operator.text)? {
+            operands.push(self.right_operand(infix)?);
+        }
+        Ok(Node::Logic { stops_at: operator.text == "||", operands: self.tree.add_list(&operands) })
+    }
+
+    fn comparisons(&mut self, first: Id, infix: Infix) -> Result<Node> {
+        let mut links: Items = smallvec![first];
+        let mut before: Option<&Symbol> = None;
+        while let Some(operator) =
+            self.token.symbol().filter(|symbol| symbol.infix.is_some_and(|next| next.level == infix.level))
+        {
+            if let Some(before) = before
+                .filter(|before| infix.level == EQUALITY || before.text == "in" || operator.text == "in")
+            {
+                let (a, b) = (before.text, operator.text);
+                return Err(error!(
+                    Syntax,
+                    "`a {a} b {b} c` does not chain; write `a {a} b and b {b} c`, or use brackets"
+                )
+                .at(self.token.span));
+            }
+            before = Some(operator);
+            self.advance()?;
+            let (left, right) = (links[links.len() - 1], self.right_operand(infix)?);
+            let start = if let Node::Comparison(_, operand) = self.tree.node(left) { operand } else { left };
+            links.push(self.node(Node::Comparison(operator, right), self.tree.span(start)));
+        }
+        Ok(match (&links[..], self.tree.node(links[1])) {
+            ([_, _], Node::Comparison(operator, right)) => Node::Binary(operator, first, right),
+            _ => Node::Chain(self.tree.add_list(&links)),
+        })
+    }
+
+    fn atom(&mut self) -> Result<Id> {
+        let first = self.token.span;
+        let node = match self.token.kind {
+            TokenKind::Number(number) => Node::Number(number),
+            TokenKind::String => Node::String,
+            TokenKind::Name => Node::Name,
+            TokenKind::Symbol(symbol) => match symbol.text {
+                "true" => Node::Number(1.0),
+                "false" => Node::Number(0.0),
+                "none" => Node::None,
+                "not" => Node::Name,
+                "(" => {
+                    return self
+                        .bracketed(")", |parser| parser.expression(0))
+                        .map(|inner| self.node(Node::Group(inner), first));
+                }
+                "[" => return self.list(),
+                "{" => return self.map(),
+                "if" => return self.conditional(),
+                _ => return Err(self.unexpected("a value")),
+            },
+            TokenKind::End => return Err(self.unexpected("a value")),
+        };
+        self.advance()?;
+        Ok(self.node(node, first))
+    }
+
+    /// Parses from the opening bracket that is next to its `closer`.
+    pub(super) fn bracketed<T>(
+        &mut self,
+        closer: &str,
+        inside: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        self.nested(|parser| {
+            let outer = std::mem::replace(&mut parser.grammar.in_brackets, true);
+            let opener = parser.advance()?.span;
+            let parsed = if parser.token.is_end() {
+                parser.close(closer, opener).and_then(|_| inside(parser))
+            } else {
+                inside(parser)
+            }?;
+            parser.close(closer, opener)?;
+            parser.grammar.in_brackets = outer;
+            Ok(parsed)
+        })
+    }
+
+    /// Parses the items in brackets. `item` adds one, and the last may be followed by a separator if `trailing`.
+    pub(super) fn items(
+        &mut self,
+        closer: &str,
+        trailing: bool,
+        mut item: impl FnMut(&mut Self, &mut Items) -> Result<()>,
+    ) -> Result<Items> {
+        let separator = if self.grammar.has(DECIMAL_COMMA) { ";" } else { "," };
+        self.bracketed(closer, |parser| {
+            let mut items = Items::new();
+            while !parser.token.is_end() && !(parser.token.is(closer) && (trailing || items.is_empty())) {
+                item(parser, &mut items)?;
+                if !parser.take(separator)? {
+                    break;
+                }
+            }
+            Ok(items)
+        })
+    }
+
+    pub(super) fn expressions(&mut self, closer: &str, trailing: bool) -> Result<Items> {
+        self.items(closer, trailing, |parser, items| parser.expression(0).map(|item| items.push(item)))
+    }
+
+    fn list(&mut self) -> Result<Id> {
+        let (first, items) = (self.token.span, self.expressions("]", true)?);
+        let items = self.tree.add_list(&items);
+        Ok(self.node(Node::List(items), first))
+    }
+
+    fn map(&mut self) -> Result<Id> {
+        let first = self.token.span;
+        let entries = self.items("}", true, |parser, entries| {
+            let key = match parser.token.kind {
+                TokenKind::String => parser.advance().map(|token| parser.node(Node::String, token.span))?,
+                _ => parser
+                    .word("a key, which is a name or a string")
+                    .map(|span| parser.node(Node::Name, span))?,
+            };
+            parser.expect(":")?;
+            entries.extend([key, parser.expression(0)?]);
+            Ok(())
+        })?;
+        let entries = self.tree.add_list(&entries);
+        Ok(self.node(Node::Map(entries), first))
+    }
+
+    /// Takes a name or a keyword, where a keyword could mean nothing else.
+    fn word(&mut self, what: &str) -> Result<Span> {
+        if LEXICON.name_len(self.text(self.token.span)) > 0 {
+            Ok(self.advance()?.span)
+        } else {
+            Err(self.unexpected(what))
+        }
+    }
+
+    /// Parses the calls, indexes, members and raised digits after an operand.
+    pub(super) fn postfixes(&mut self, mut value: Id) -> Result<Id> {
+        let first = self.tree.span(value);
+        loop {
+            let mut steps = Items::new();
+            while let Some(step) = self.step()? {
+                steps.push(step);
+            }
+            let is_name = matches!(self.tree.node(value), Node::Name)
+                && steps.iter().all(|&step| matches!(self.tree.node(step), Node::Member));
+            if !steps.is_empty() {
+                let steps = self.tree.add_list(&steps);
+                value = self.node(Node::Access(value, steps), first);
+            }
+            let node = match self.token.symbol().map(|symbol| symbol.text) {
+                Some("(") if is_name && self.on_same_line() => {
+                    let arguments = self.expressions(")", false)?;
+                    Node::Call(value, self.tree.add_list(&arguments))
+                }
+                Some(digit @ ("²" | "³")) => {
+                    let span = self.advance()?.span;
+                    if ["²", "³", "^"].iter().any(|text| self.token.is(text)) {
+                        return Err(error!(
+                            Syntax,
+                            "this power can be read in two ways; write it with `^` and brackets"
+                        )
+                        .at(span.to(self.token.span)));
+                    }
+                    Node::Binary(
+                        &RAISED_TO,
+                        value,
+                        self.node(Node::Number(if digit == "²" { 2.0 } else { 3.0 }), span),
+                    )
+                }
+                _ => return Ok(value),
+            };
+            value = self.node(node, first);
+        }
+    }
+
+    /// Parses a member, an index or a slice, if one comes next.
+    #[inline]
+    fn step(&mut self) -> Result<Option<Id>> {
+        if let Some(at) = self.token.comment_before {
+            self.check_comment(at as usize)?;
+        }
+        let first = self.token.span;
+        let (node, first) = if self.take(".")? {
+            (Node::Member, self.word("a member's name")?)
+        } else if self.token.is("[") && self.on_same_line() {
+            (self.bracketed("]", Self::subscript)?, first)
+        } else {
+            return Ok(None);
+        };
+        Ok(Some(self.node(node, first)))
+    }
+
+    /// Refuses `//` right after an operand, which other languages read as a division.
+    fn check_comment(&self, at: usize) -> Result<()> {
+        if !self.compilation.source.text()[at..].starts_with("//") {
+            return Ok(());
+        }
+        let error = error!(
+            Syntax,
+            "`//` after a value could be a division: start a comment with `#`, or write `floor(a / b)`"
+        );
+        Err(error.at(Span::new(at, at + 2)))
+    }
+
+    fn subscript(&mut self) -> Result<Node> {
+        let from = if self.token.is(":") { None } else { Some(self.expression(0)?) };
+        match (from, self.take(":")?) {
+            (Some(index), false) => Ok(Node::Index(index)),
+            _ if self.token.is("]") || self.token.is_end() => Ok(Node::Slice(from, None)),
+            _ => Ok(Node::Slice(from, Some(self.expression(0)?))),
+        }
+    }
+}

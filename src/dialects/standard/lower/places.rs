@@ -1,0 +1,281 @@
+//! Reading and assigning names, with their indexes and members.
+
+use std::f64::consts::{E, PI, TAU};
+use std::rc::Rc;
+
+use super::{Lowered, Lowering, operation_of};
+use crate::compilation::{nearest, unknown_name};
+use crate::dialects::standard::access::{AXES, INDEX, SLICE, STORE};
+use crate::dialects::standard::builtins::{self, collections};
+use crate::dialects::standard::syntax::{LEXICON, Node};
+use crate::error::{Error, Result, quoted};
+use crate::ir::Variable;
+use crate::ir::tree::{Kind, NodeId, Target};
+use crate::source::Span;
+use crate::syntax::{Id, Symbol};
+use crate::value::Value;
+
+const CONSTANTS: [(&str, f64); 5] =
+    [("pi", PI), ("e", E), ("tau", TAU), ("inf", f64::INFINITY), ("nan", f64::NAN)];
+
+/// A resolver is asked for names of at most this many members, since it is asked for each shorter one too.
+const MAX_RESOLVED_MEMBERS: usize = 16;
+
+/// A place whose indexes have been computed.
+struct Place<'a> {
+    name: Id,
+    /// Absent for a name that is not known yet.
+    target: Option<Target>,
+    /// The members that are part of the variable's name.
+    dotted: &'a [Id],
+    /// The key of each step into the value, with the span from the name to that step.
+    keys: Vec<(NodeId, Span)>,
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn dotted(&self, name: Id, members: &[Id]) -> String {
+        std::iter::once(&name).chain(members).map(|&part| self.name(part)).collect::<Vec<_>>().join(".")
+    }
+
+    fn leading_members<'i>(&self, steps: &'i [Id], most: usize) -> &'i [Id] {
+        &steps[..steps
+            .iter()
+            .take(most)
+            .take_while(|&&step| matches!(self.syntax.node(step), Node::Member))
+            .count()]
+    }
+
+    fn known_variable(&self, name: &str) -> Option<Rc<Variable>> {
+        let variable = self.compilation.namespace.declared(name)?;
+        (self.compilation.exists(&variable) || self.assigned.contains(&Rc::as_ptr(&variable)))
+            .then_some(variable)
+    }
+
+    pub(super) fn names_a_variable(&self, name: &str) -> bool {
+        self.body.scopes.find(name).is_some() || self.known_variable(name).is_some()
+    }
+
+    /// The local of this name, or else the variable that the longest run of members names, with that run's length.
+    fn find(&mut self, name: Id, steps: &[Id]) -> Option<(Target, usize)> {
+        let plain = self.name(name);
+        if let Some(local) = self.body.scopes.find(&plain) {
+            return Some((Target::Local(local), 0));
+        }
+        let members = self.leading_members(steps, self.compilation.namespace.most_dots());
+        let dotted = (1..=members.len())
+            .rev()
+            .find_map(|run| Some((self.known_variable(&self.dotted(name, &members[..run]))?, run)));
+        let (variable, run) = dotted.or_else(|| Some((self.known_variable(&plain)?, 0)))?;
+        Some((Target::Variable(self.body.tree.variable(&variable)), run))
+    }
+
+    fn span_through(&self, name: Id, steps: &[Id]) -> Span {
+        self.syntax.span(name).to(self.syntax.span(steps.last().copied().unwrap_or(name)))
+    }
+
+    fn accepts_unknown_names(&self) -> bool {
+        self.compilation.is_listing() || self.compilation.namespace.resolver().is_some()
+    }
+
+    /// Lowers `root` and the steps into it.
+    pub(super) fn read(&mut self, root: Id, steps: &[Id]) -> Result<NodeId> {
+        let (mut value, used) = if let Node::Name = self.syntax.node(root) {
+            self.read_name(root, steps)?
+        } else {
+            (self.lower(root)?, 0)
+        };
+        for &step in &steps[used..] {
+            let span = self.span_through(root, &[step]);
+            value = if let Node::Slice(from, to) = self.syntax.node(step) {
+                let mut bound = |given: Option<Id>, omitted| {
+                    given.map_or_else(|| Ok(None), |id| self.lower(id).map(Some)).map(|node| (node, omitted))
+                };
+                let bounds = [bound(from, 0.0)?, bound(to, f64::INFINITY)?];
+                let [from, to] =
+                    bounds.map(|(node, omitted)| node.unwrap_or_else(|| self.body.tree.float(omitted, span)));
+                self.body.tree.apply(&SLICE, &[value, from, to], span)
+            } else {
+                let key = self.key(step)?;
+                self.body.tree.apply(&INDEX, &[value, key], span)
+            };
+        }
+        Ok(value)
+    }
+
+    /// Gives the value, and how many of the steps are part of the name.
+    fn read_name(&mut self, name: Id, steps: &[Id]) -> Result<(NodeId, usize)> {
+        if let Some((target, run)) = self.find(name, steps) {
+            let span = self.span_through(name, &steps[..run]);
+            return Ok((self.body.tree.read(target, span), run));
+        }
+        let plain = self.name(name);
+        if let Some(&(_, constant)) = CONSTANTS.iter().find(|(known, _)| *known == plain) {
+            return Ok((self.body.tree.float(constant, self.syntax.span(name)), 0));
+        }
+        let members = self.leading_members(steps, MAX_RESOLVED_MEMBERS);
+        if !self.accepts_unknown_names() {
+            return Err(self.unknown_variable(name, members));
+        }
+        // Each run of members falls back on the next shorter one.
+        let mut value = None;
+        for run in if self.compilation.is_listing() { members.len() } else { 0 }..=members.len() {
+            let span = self.span_through(name, &members[..run]);
+            let otherwise = value
+                .map(|shorter| {
+                    self.key(members[run - 1]).map(|key| self.body.tree.apply(&INDEX, &[shorter, key], span))
+                })
+                .transpose()?;
+            let variable =
+                self.body.tree.variable(&self.compilation.declare(&self.dotted(name, &members[..run]))?);
+            value = Some(self.body.tree.read_variable(variable, otherwise, span));
+        }
+        Ok((value.ok_or_else(|| Error::internal("a name has no parts"))?, members.len()))
+    }
+
+    fn unknown_variable(&self, name: Id, members: &[Id]) -> Error {
+        let (plain, whole) = (self.name(name), self.dotted(name, members));
+        let mut known = self.compilation.namespace.declared_names();
+        known.retain(|other| self.known_variable(other).is_some());
+        known.extend(
+            self.body.scopes.names().chain(CONSTANTS.iter().map(|(name, _)| *name)).map(str::to_owned),
+        );
+        let last_part = members.last().map(|&member| self.name(member).to_lowercase());
+        let error = if let Some(other) = nearest(&whole, &known) {
+            unknown_name("variable", &whole, Some(other))
+        } else if let Some(other) = nearest(&plain, &known) {
+            return unknown_name("variable", &plain, Some(other)).at(self.syntax.span(name));
+        } else if builtins::find(&whole).is_some()
+            || self.declared.contains_key(&*whole)
+            || self.compilation.namespace.function(&whole).is_some()
+        {
+            unknown_name("variable", &whole, None::<&str>)
+                .noting(format!("; to call the function, write {}", quoted(&format!("{whole}(...)"))))
+        } else {
+            let constant = last_part.filter(|part| CONSTANTS.iter().any(|(known, _)| known == part));
+            let keyword = LEXICON.keyword_in_any_case(&whole).map(|_| whole.to_lowercase());
+            let none = matches!(&*whole, "null" | "nil" | "undefined").then(|| "none".to_owned());
+            unknown_name("variable", &whole, constant.or(keyword).or(none))
+        };
+        error.at(self.span_through(name, members))
+    }
+
+    fn key(&mut self, step: Id) -> Result<NodeId> {
+        if let Node::Index(index) = self.syntax.node(step) {
+            return self.lower(index);
+        }
+        let (member, span) = (self.name(step), self.syntax.span(step));
+        match AXES.iter().position(|axis| *axis == member) {
+            Some(axis) => Ok(self.body.tree.constant(Value::Int(axis as i64), span)),
+            None => self.string(&member, span),
+        }
+    }
+
+    fn parts(&self, place: Id) -> Option<(Id, &'a [Id])> {
+        match self.syntax.node(place) {
+            Node::Name => Some((place, &[])),
+            Node::Access(root, steps) if matches!(self.syntax.node(root), Node::Name) => {
+                Some((root, self.syntax.list(steps)))
+            }
+            _ => None,
+        }
+    }
+
+    /// Adds to `before` what computes the place's indexes.
+    fn place(&mut self, id: Id, before: &mut Lowered) -> Result<Place<'a>> {
+        let (name, steps) = self.parts(id).ok_or_else(|| Error::internal("this is no place"))?;
+        let members = self.leading_members(steps, MAX_RESOLVED_MEMBERS);
+        let (target, run) = match self.find(name, steps) {
+            Some((target, run)) => (Some(target), run),
+            None if steps.is_empty() || self.accepts_unknown_names() => (None, members.len()),
+            None => return Err(self.unknown_variable(name, members)),
+        };
+        let mut keys = Vec::new();
+        for &step in &steps[run..] {
+            let mut key = self.key(step)?;
+            if !matches!(self.body.tree.kind(key), Kind::Number(..) | Kind::Constant(_)) {
+                let (computed, held) = self.body.tree.hold(key);
+                before.push(computed);
+                key = held;
+            }
+            keys.push((key, self.span_through(name, &[step])));
+        }
+        Ok(Place { name, target, dotted: &steps[..run], keys })
+    }
+
+    /// From here on in the text the place's name counts as assigned.
+    fn target(&mut self, place: &Place) -> Result<Target> {
+        if let Some(target) = place.target {
+            return Ok(target);
+        }
+        let variable = self.compilation.declare(&self.dotted(place.name, place.dotted))?;
+        self.assigned.insert(Rc::as_ptr(&variable));
+        Ok(Target::Variable(self.body.tree.variable(&variable)))
+    }
+
+    fn store(&mut self, place: &Place, value: NodeId, span: Span) -> Result<NodeId> {
+        let target = self.target(place)?;
+        let operands: Lowered = place.keys.iter().map(|&(key, _)| key).chain([value]).collect();
+        Ok(if place.keys.is_empty() {
+            self.body.tree.set(target, value, span)
+        } else {
+            self.body.tree.modify(&STORE, target, &operands, span)
+        })
+    }
+
+    pub(super) fn assign(&mut self, targets: &[Id], value: Id, span: Span) -> Result<NodeId> {
+        let mut statements = Lowered::new();
+        let places = targets
+            .iter()
+            .map(|&target| self.place(target, &mut statements))
+            .collect::<Result<Vec<Place>>>()?;
+        let stored = match (&places[..], self.grow_in_place(&places, value, span)?) {
+            (_, Some(grown)) => grown,
+            ([only], None) => self.lower(value).and_then(|value| self.store(only, value, span))?,
+            (_, None) => {
+                let value = self.lower(value)?;
+                let (computed, held) = self.body.tree.hold(value);
+                statements.push(computed);
+                for place in places.iter().rev() {
+                    statements.push(self.store(place, held, span)?);
+                }
+                held
+            }
+        };
+        statements.push(stored);
+        Ok(self.body.tree.block(&statements, span))
+    }
+
+    /// `v = append(v, x)` and its kin, if that is what this is.
+    fn grow_in_place(&mut self, places: &[Place], value: Id, span: Span) -> Result<Option<NodeId>> {
+        let ([place], Some((builtin, arguments))) = (places, self.builtin_call(value)) else {
+            return Ok(None);
+        };
+        let (Some(mutation), Some(target)) = (collections::growing(builtin.operation.name), place.target)
+        else {
+            return Ok(None);
+        };
+        if self
+            .parts(arguments[0])
+            .and_then(|(name, steps)| self.find(name, steps))
+            .is_none_or(|(read, _)| read != target)
+        {
+            return Ok(None);
+        }
+        let operands: Lowered = place.keys.iter().map(|&(key, _)| key).chain(self.all(arguments)?).collect();
+        Ok(Some(self.body.tree.modify(mutation, target, &operands, span)))
+    }
+
+    pub(super) fn update(&mut self, operator: &Symbol, target: Id, value: Id, span: Span) -> Result<NodeId> {
+        let mut statements = Lowered::new();
+        let place = self.place(target, &mut statements)?;
+        let (root, _) = self.read_name(place.name, place.dotted)?;
+        let old = place
+            .keys
+            .iter()
+            .fold(root, |container, &(key, span)| self.body.tree.apply(&INDEX, &[container, key], span));
+        let operands = [old, self.lower(value)?];
+        let new = self.body.tree.apply(operation_of(operator.binary)?, &operands, span);
+        statements.push(self.store(&place, new, span)?);
+        Ok(self.body.tree.block(&statements, span))
+    }
+}

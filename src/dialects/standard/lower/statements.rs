@@ -1,0 +1,143 @@
+//! Statements, blocks and loops.
+
+use super::{Lowered, Lowering};
+use crate::dialects::standard::access::{ITEM_OF_TURN, NEXT_TURN, TURNS};
+use crate::dialects::standard::builtins::collections::{CHECK_RANGE, IN_RANGE, RANGE_ARGUMENT, RANGE_ITEM};
+use crate::dialects::standard::fold_name;
+use crate::dialects::standard::operators::LESS;
+use crate::dialects::standard::syntax::Node;
+use crate::error::{Error, Result, error};
+use crate::ir::tree::{NodeId, Target};
+use crate::source::Span;
+use crate::syntax::Id;
+
+/// How a `for` finds its items.
+enum Items {
+    /// 0, 1, 2 and on, short of this number.
+    Count(NodeId),
+    Range {
+        from: NodeId,
+        to: NodeId,
+        step: NodeId,
+    },
+    Of {
+        value: NodeId,
+        turns: NodeId,
+    },
+}
+
+impl Lowering<'_> {
+    pub(super) fn statement(&mut self, id: Id) -> Result<NodeId> {
+        let (syntax, span) = (self.syntax, self.syntax.span(id));
+        Ok(match syntax.node(id) {
+            Node::Block(statements) => {
+                let scope = self.body.scopes.open();
+                let statements = self.all(syntax.list(statements))?;
+                self.body.scopes.close(scope);
+                self.body.tree.block(&statements, span)
+            }
+            Node::Let(name, value) => {
+                let value = self.lower(value)?;
+                self.declare_local(name, value, span)
+            }
+            Node::Assign(places, value) => self.assign(syntax.list(places), value, span)?,
+            Node::Update(operator, place, value) => self.update(operator, place, value, span)?,
+            Node::While(test, body) => {
+                let start = self.body.tree.steps_so_far();
+                let (test, body, step) =
+                    (self.condition(test)?, self.loop_body(body)?, self.body.tree.none(span));
+                self.body.tree.repeat(start, test, body, step, span)
+            }
+            Node::For { name, over, body } => self.for_each(name, over, body, span)?,
+            Node::Function { names, body } => {
+                self.define(syntax.list(names), body)?;
+                self.body.tree.none(span)
+            }
+            Node::Return(value) => {
+                let value =
+                    if let Some(value) = value { self.lower(value)? } else { self.body.tree.none(span) };
+                self.body.tree.return_value(value, span)
+            }
+            Node::Break | Node::Continue if self.body.open_loops == 0 => {
+                return Err(error!(Syntax, "`{}` can stand only inside a loop", self.text(span)));
+            }
+            Node::Break => self.body.tree.break_loop(span),
+            Node::Continue => self.body.tree.continue_loop(span),
+            _ => return Err(Error::internal("a part of an expression stands alone")),
+        })
+    }
+
+    fn declare_local(&mut self, name: Span, value: NodeId, span: Span) -> NodeId {
+        let local = self.body.tree.new_local();
+        self.body.scopes.declare(fold_name(self.text(name)), local);
+        self.body.tree.set(Target::Local(local), value, span)
+    }
+
+    fn loop_body(&mut self, body: Id) -> Result<NodeId> {
+        self.body.open_loops += 1;
+        let body = self.lower(body)?;
+        self.body.open_loops -= 1;
+        Ok(body)
+    }
+
+    /// Adds to `before` what computes `value`, and gives a node that reads it.
+    fn held(&mut self, value: NodeId, before: &mut Lowered) -> NodeId {
+        let (computed, held) = self.body.tree.hold(value);
+        before.push(computed);
+        held
+    }
+
+    fn items(&mut self, over: Id, before: &mut Lowered) -> Result<Items> {
+        let span = self.syntax.span(over);
+        let Some((_, arguments)) =
+            self.builtin_call(over).filter(|(builtin, _)| builtin.operation.name == "range")
+        else {
+            let value = self.lower(over)?;
+            let value = self.held(value, before);
+            let turns = self.body.tree.apply(&TURNS, &[value], span);
+            return Ok(Items::Of { value, turns: self.held(turns, before) });
+        };
+        let mut numbers = Lowered::new();
+        for &argument in arguments {
+            let value = self.lower(argument)?;
+            let number = self.body.tree.apply(&RANGE_ARGUMENT, &[value], span);
+            numbers.push(self.held(number, before));
+        }
+        let (zero, one) = (self.body.tree.float(0.0, span), self.body.tree.float(1.0, span));
+        let [from, to, step] = if let [to] = numbers[..] {
+            [zero, to, one]
+        } else {
+            [numbers[0], numbers[1], numbers.get(2).copied().unwrap_or(one)]
+        };
+        before.push(self.body.tree.apply(&CHECK_RANGE, &[from, to, step], span));
+        Ok(if numbers.len() == 1 { Items::Count(to) } else { Items::Range { from, to, step } })
+    }
+
+    fn for_each(&mut self, name: Span, over: Id, body: Id, span: Span) -> Result<NodeId> {
+        let mut statements = Lowered::new();
+        let items = self.items(over, &mut statements)?;
+        let tree = &mut self.body.tree;
+        let (counter, zero) = (Target::Local(tree.new_local()), tree.float(0.0, span));
+        statements.push(tree.set(counter, zero, span));
+        let (start, turn) = (tree.steps_so_far(), tree.read(counter, span));
+        let (test, item) = match items {
+            Items::Count(to) => (tree.apply(&LESS, &[turn, to], span), turn),
+            Items::Of { value, turns } => {
+                (tree.apply(&LESS, &[turn, turns], span), tree.apply(&ITEM_OF_TURN, &[value, turn], span))
+            }
+            Items::Range { from, to, step } => {
+                let item = tree.apply(&RANGE_ITEM, &[from, step, turn], span);
+                let (computed, item) = tree.hold(item);
+                (tree.apply(&IN_RANGE, &[computed, to, step], span), item)
+            }
+        };
+        let next = tree.apply(&NEXT_TURN, &[turn], span);
+        let step = tree.set(counter, next, span);
+        let scope = self.body.scopes.open();
+        let each_turn = [self.declare_local(name, item, name), self.loop_body(body)?];
+        self.body.scopes.close(scope);
+        let body = self.body.tree.block(&each_turn, span);
+        statements.push(self.body.tree.repeat(start, test, body, step, span));
+        Ok(self.body.tree.block(&statements, span))
+    }
+}

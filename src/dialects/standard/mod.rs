@@ -1,0 +1,67 @@
+//! `standard`, libexpr's own language. `docs/dialects/standard.md` is its specification.
+
+mod access;
+mod builtins;
+mod expressions;
+mod lower;
+mod numeric;
+mod operators;
+mod statements;
+mod syntax;
+mod tokens;
+
+use std::borrow::Cow;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::Dialect;
+use crate::compilation::Compilation;
+use crate::error::{Result, error};
+use crate::ir::tree::Unit;
+use crate::limits::Meter;
+use crate::syntax::Parser;
+use crate::value::Value;
+
+const STRICT_MATH: u32 = 1;
+const DECIMAL_COMMA: u32 = 2;
+const IMPLICIT_MULTIPLICATION: u32 = 4;
+
+pub(super) static DIALECT: Dialect = Dialect {
+    name: "standard",
+    switches: &[
+        ("strict_math", STRICT_MATH),
+        ("decimal_comma", DECIMAL_COMMA),
+        ("implicit_multiplication", IMPLICIT_MULTIPLICATION),
+    ],
+    has_ints: false,
+    fold_name,
+    adopt,
+    compile,
+};
+
+#[inline]
+fn fold_name(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() {
+        return name.into();
+    }
+    let parts: Vec<String> =
+        name.split('.').map(|part| if part == "π" { "pi".into() } else { part.nfc().collect() }).collect();
+    parts.join(".").into()
+}
+
+fn adopt(_: &mut Meter, value: Value) -> Result<Value> {
+    match value {
+        Value::Int(int) if int as f64 as i128 == i128::from(int) => Ok(Value::Float(int as f64)),
+        Value::Int(int) => Err(error!(Overflow, "a double cannot hold the integer {int} exactly")),
+        Value::Map(map) if map.entries().any(|(key, _)| !matches!(key, Value::Text(_))) => {
+            Err(error!(Type, "a map's keys are strings in the `standard` dialect"))
+        }
+        other => Ok(other),
+    }
+}
+
+fn compile(compilation: &Compilation) -> Result<Unit> {
+    let mut parser = Parser::new(syntax::Standard::new(compilation.mode), compilation)?;
+    let statements = parser.source()?;
+    lower::lower(compilation, &parser.tree, &statements)
+}

@@ -1,0 +1,445 @@
+//! From typed code to the interpreter's operations.
+
+use std::any::Any;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::boxed::{self, Input, Step};
+use super::calls::{self, HostCall, RoutineCall};
+use super::{Bytecode, Handler, MAX_CHAIN, Mode, Op, Source, Word, handlers};
+use crate::error::{Error, Result};
+use crate::ir::code::{
+    Access, Argument, BoxedInst, Call, Code, Destination, Inst, Label, Links, Operand, Pure, Register,
+    Routine, SiteId, Tables, Test,
+};
+use crate::ir::lifetimes::{Slots, lifetimes};
+use crate::ir::{HostBody, Shape};
+use crate::math::ops::{Binary, power};
+use crate::math::{Level, elementary};
+use crate::runtime::{Caller, Convention, HEADER_SLOTS};
+
+/// Where a routine keeps its registers.
+struct Layout {
+    slots: Slots,
+    /// For each register that is read straight from a variable each time, that variable's index.
+    in_variable: Vec<Option<u32>>,
+    /// After the header and the registers comes room for a host function's arguments.
+    frame_slots: u32,
+}
+
+impl Layout {
+    fn new(routine: &Routine) -> Layout {
+        let lifetimes = lifetimes(routine);
+        let mut in_variable = vec![None; lifetimes.len()];
+        let (mut next_change, mut host_arguments) = (u32::MAX, 0);
+        for (position, inst) in routine.insts.iter().enumerate().rev() {
+            match inst {
+                Inst::Load {
+                    to,
+                    access: Access { variable, shape: Shape::Float | Shape::Int, checked: None, .. },
+                } => {
+                    let lifetime = lifetimes[*to as usize];
+                    in_variable[*to as usize] =
+                        (lifetime.writes == 1 && lifetime.end <= next_change).then_some(*variable);
+                }
+                Inst::Host(call) => {
+                    (next_change, host_arguments) =
+                        (position as u32, host_arguments.max(call.arguments.len() as u32))
+                }
+                Inst::Store { .. } | Inst::Call(_) | Inst::Boxed(_) => next_change = position as u32,
+                _ => {}
+            }
+        }
+        let slots =
+            Slots::assign(routine, &lifetimes, true, |register| in_variable[register as usize].is_none());
+        Layout { frame_slots: HEADER_SLOTS + slots.count + host_arguments, slots, in_variable }
+    }
+
+    fn slot(&self, register: Register) -> u32 {
+        HEADER_SLOTS + self.slots.of(register)
+    }
+
+    /// For each argument that the routine reads, its index and its slot.
+    fn params(&self, routine: &Routine) -> impl Iterator<Item = (u32, u32)> {
+        let param = |inst: &Inst| {
+            if let Inst::Param { to, index } = *inst { Some((index, self.slot(to))) } else { None }
+        };
+        routine.insts.iter().map_while(param)
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct LabelState {
+    /// The index of its operation, once it is placed.
+    at: Option<u32>,
+    /// The longest chain that jumps to it.
+    chain: u32,
+}
+
+struct Assembler<'a> {
+    code: &'a Code,
+    tables: &'a Tables,
+    links: &'a Links,
+    convention: Convention,
+    level: Level,
+    layouts: &'a [Layout],
+    ops: Vec<Op>,
+    details: Vec<Arc<dyn Any>>,
+    /// Each call's operation, with its callee, whose first operation may not be known yet.
+    calls: Vec<(usize, u32)>,
+    is_one_chain: bool,
+    // The rest is of the routine that is being assembled.
+    routine: &'a Routine,
+    layout: &'a Layout,
+    labels: Vec<LabelState>,
+    jumps: Vec<(usize, Label)>,
+    checks: Vec<(usize, SiteId)>,
+    /// The register that the last result is the value of.
+    last: Option<Register>,
+    /// The handlers that may have run since the chain began.
+    chain: u32,
+}
+
+/// The result may run only while `tables` and `links` live.
+pub(crate) fn assemble(
+    code: &Code,
+    tables: &Tables,
+    links: &Links,
+    convention: Convention,
+    level: Level,
+) -> Result<Bytecode> {
+    let layouts: SmallVec<[Layout; 1]> = code.routines.iter().map(Layout::new).collect();
+    let (main, layout) = (&code.routines[0], &layouts[0]);
+    let mut assembler = Assembler {
+        code,
+        tables,
+        links,
+        convention,
+        level,
+        layouts: &layouts,
+        ops: Vec::with_capacity(main.insts.len()),
+        details: Vec::new(),
+        calls: Vec::new(),
+        is_one_chain: true,
+        routine: main,
+        layout,
+        labels: Vec::new(),
+        jumps: Vec::new(),
+        checks: Vec::new(),
+        last: None,
+        chain: 0,
+    };
+    let entries = (0..code.routines.len())
+        .map(|index| assembler.routine(index))
+        .collect::<Result<SmallVec<[u32; 1]>>>()?;
+    let Assembler { mut ops, details, calls, is_one_chain, .. } = assembler;
+    i32::try_from(ops.len()).map_err(crate::limits::memory_refused)?;
+    for (call, callee) in calls {
+        ops[call].extra = entries[callee as usize];
+    }
+    Ok(Bytecode {
+        ops: ops.into(),
+        _details: details,
+        params: layout.params(main).collect(),
+        frame_slots: layout.frame_slots,
+        box_count: main.box_count,
+        is_one_chain,
+    })
+}
+
+impl Op {
+    fn new(handler: Handler) -> Op {
+        Op { handler, a: Word(0), b: Word(0), c: Word(0), to: 0, extra: 0 }
+    }
+
+    /// With up to three operands, and their modes in `extra`.
+    fn on(handler: Handler, sources: &[Source]) -> Op {
+        let word = |index: usize| sources.get(index).map_or(Word(0), |source| source.word);
+        let extra = sources.iter().rev().fold(0, |modes, source| modes << 8 | source.mode as u32);
+        Op { handler, a: word(0), b: word(1), c: word(2), to: 0, extra }
+    }
+}
+
+impl Assembler<'_> {
+    /// Gives the index of the routine's first operation.
+    fn routine(&mut self, index: usize) -> Result<u32> {
+        let entry = self.ops.len() as u32;
+        (self.routine, self.layout, self.last, self.chain) =
+            (&self.code.routines[index], &self.layouts[index], None, 0);
+        self.labels = vec![LabelState::default(); self.routine.label_count as usize];
+        for inst in &self.routine.insts {
+            if self.chain >= MAX_CHAIN {
+                self.pause_until(self.ops.len() as u32 + 1);
+            }
+            self.inst(inst, index == 0)?;
+        }
+        for (from, label) in std::mem::take(&mut self.jumps) {
+            let to =
+                self.labels[label as usize].at.ok_or_else(|| Error::internal("a label is not placed"))?;
+            self.aim(from, to as usize);
+        }
+        for (from, site) in std::mem::take(&mut self.checks) {
+            self.aim(from, self.ops.len());
+            self.fail(site);
+        }
+        Ok(entry)
+    }
+
+    fn aim(&mut self, from: usize, to: usize) {
+        self.ops[from].c = Word((to - from - 1) as u64);
+    }
+
+    fn push(&mut self, op: Op) {
+        self.ops.push(op);
+        self.chain += 1;
+    }
+
+    fn produce(&mut self, to: Register, op: Op) {
+        self.push(Op { to: self.layout.slot(to), ..op });
+        self.last = Some(to);
+    }
+
+    fn pause_until(&mut self, index: u32) {
+        self.push(Op { c: Word(index.into()), ..Op::new(handlers::pause) });
+        (self.last, self.chain, self.is_one_chain) = (None, 0, false);
+    }
+
+    fn keep<T: Any>(&mut self, detail: T) -> Word {
+        let kept = Arc::new(detail);
+        let word = Word::pointing_at(Arc::as_ptr(&kept));
+        self.details.push(kept);
+        word
+    }
+
+    fn variable(&self, index: u32) -> Word {
+        Word::pointing_at(Rc::as_ptr(&self.links.variables[index as usize]))
+    }
+
+    /// Where an operand is, the last result aside.
+    fn stored(&self, operand: Operand) -> Source {
+        match operand {
+            Operand::Constant(index) => {
+                Source { mode: Mode::Constant, word: Word(self.routine.numbers[index as usize].to_bits()) }
+            }
+            Operand::Register(register) => match self.layout.in_variable[register as usize] {
+                Some(variable) => Source { mode: Mode::Variable, word: self.variable(variable) },
+                None => Source { mode: Mode::Slot, word: Word(self.layout.slot(register).into()) },
+            },
+        }
+    }
+
+    fn source(&self, operand: Operand) -> Source {
+        let stored = self.stored(operand);
+        if self.last.map(Operand::Register) == Some(operand) {
+            Source { mode: Mode::Last, ..stored }
+        } else {
+            stored
+        }
+    }
+
+    fn inst(&mut self, inst: &Inst, in_main: bool) -> Result<()> {
+        match *inst {
+            Inst::Nothing | Inst::Param { .. } => {}
+            Inst::Set { to, value } => self.produce(to, self.pure(value)),
+            Inst::Load { to, .. } if self.layout.in_variable[to as usize].is_some() => {}
+            Inst::Load { to, access } => {
+                let op =
+                    self.access(access, handlers::access_for(access.shape).0, handlers::load_checked, &[]);
+                self.produce(to, op);
+            }
+            Inst::Store { value, access } => {
+                let op = self.access(
+                    access,
+                    handlers::access_for(access.shape).1,
+                    handlers::store_checked,
+                    &[self.source(value)],
+                );
+                self.push(op);
+            }
+            Inst::IsSet { to, variable } => {
+                self.produce(to, Op { b: self.variable(variable), ..Op::new(handlers::is_set) })
+            }
+            Inst::LoadStatic { to, index } => {
+                self.produce(to, Op { b: Word(index.into()), ..Op::new(handlers::load_static) })
+            }
+            Inst::StoreStatic { value, index } => self
+                .push(Op { b: Word(index.into()), ..Op::on(handlers::store_static, &[self.source(value)]) }),
+            Inst::Label(label) => {
+                let state = &mut self.labels[label as usize];
+                (state.at, self.chain, self.last) =
+                    (Some(self.ops.len() as u32), self.chain.max(state.chain), None);
+            }
+            Inst::Jump(label) => match self.labels[label as usize].at {
+                Some(head) => self.pause_until(head),
+                None => {
+                    self.jump(Op::new(handlers::jump), label);
+                    self.chain = 0;
+                }
+            },
+            Inst::Branch { test, to } => self.jump(self.branch(test), to),
+            Inst::Check { test, site } => {
+                self.checks.push((self.ops.len(), site));
+                self.push(self.branch(test));
+            }
+            Inst::Fail(site) => self.fail(site),
+            Inst::Charge { steps, depth, site } => {
+                self.push(Op {
+                    a: Word(steps.into()),
+                    b: Word(depth.into()),
+                    extra: site,
+                    ..Op::new(handlers::charge)
+                });
+            }
+            Inst::Metered { to, function, a, b, site } => {
+                let op = Op {
+                    c: self.keep((function, site)),
+                    ..Op::on(handlers::metered, &[self.source(a), self.source(b)])
+                };
+                self.produce(to, op);
+            }
+            Inst::Host(ref call) => self.call_host(call)?,
+            Inst::Call(ref call) => self.call(call),
+            Inst::Boxed(ref inst) => self.boxed(inst),
+            Inst::Return(value) => {
+                let value = self.source(value);
+                let handler = match self.convention {
+                    Convention::Leaf { .. } => handlers::finish_leaf_for(value.mode),
+                    Convention::Run if in_main => handlers::finish_run,
+                    Convention::Run => calls::return_to_caller,
+                };
+                self.push(Op::on(handler, &[value]));
+                self.chain = 0;
+            }
+        }
+        Ok(())
+    }
+
+    fn pure(&self, value: Pure) -> Op {
+        let call_binary = |function: extern "C" fn(f64, f64) -> f64, a, b| {
+            let (a, b) = (self.source(a), self.source(b));
+            Op {
+                c: Word::pointing_at(function as *const ()),
+                ..Op::on(handlers::call_binary_for(a.mode, b.mode), &[a, b])
+            }
+        };
+        match value {
+            Pure::Copy(a) => Op::on(handlers::copy_for(self.source(a).mode), &[self.source(a)]),
+            Pure::Unary(op, a) => {
+                let a = self.source(a);
+                match op.elementary().map(|function| function.pointer(self.level)) {
+                    Some(function) => Op {
+                        c: Word::pointing_at(function as *const ()),
+                        ..Op::on(handlers::call_unary_for(a.mode), &[a])
+                    },
+                    None => Op::on(handlers::unary_for(op, a.mode), &[a]),
+                }
+            }
+            Pure::Binary(Binary::Pow, a, b) => call_binary(elementary::pow_pointer(self.level), a, b),
+            Pure::Binary(Binary::Power, a, b) => call_binary(power, a, b),
+            Pure::Native(function, a, b) => call_binary(function.call, a, b),
+            Pure::Binary(op, a, b) => {
+                let (a, b) = (self.source(a), self.source(b));
+                Op::on(handlers::binary_for(op, a.mode, b.mode), &[a, b])
+            }
+            Pure::Select(test, yes, no) => {
+                Op::on(handlers::select, &[test, yes, no].map(|operand| self.source(operand)))
+            }
+        }
+    }
+
+    fn access(&mut self, access: Access, direct: Handler, checked: Handler, value: &[Source]) -> Op {
+        let (handler, detail) =
+            if access.checked.is_some() { (checked, self.keep(access)) } else { (direct, Word(0)) };
+        Op { b: self.variable(access.variable), c: detail, ..Op::on(handler, value) }
+    }
+
+    fn branch(&self, test: Test) -> Op {
+        let (a, b) = (self.source(test.a), self.source(test.b));
+        Op::on(handlers::branch_for(test.compare, test.expected, a.mode, b.mode), &[a, b])
+    }
+
+    fn jump(&mut self, op: Op, label: Label) {
+        self.jumps.push((self.ops.len(), label));
+        self.push(op);
+        let state = &mut self.labels[label as usize];
+        state.chain = state.chain.max(self.chain);
+    }
+
+    fn fail(&mut self, site: SiteId) {
+        let op = match self.convention {
+            Convention::Leaf { report, data } => Op {
+                a: Word::pointing_at(report as *const ()),
+                b: Word::pointing_at(data),
+                ..Op::new(handlers::fail_leaf)
+            },
+            Convention::Run => Op::new(handlers::fail_run),
+        };
+        self.push(Op { extra: site, ..op });
+        self.chain = 0;
+    }
+
+    fn call(&mut self, call: &Call) {
+        let (callee, layout) =
+            (&self.code.routines[call.callee as usize], &self.layouts[call.callee as usize]);
+        let detail = RoutineCall {
+            arguments: layout
+                .params(callee)
+                .map(|(index, slot)| (self.stored(call.arguments[index as usize]), slot))
+                .collect(),
+            next: self.ops.len() as u32 + 1,
+            caller: Caller { site: call.site, frame_slots: self.layout.frame_slots },
+            callee_slots: layout.frame_slots,
+            caller_boxes: self.routine.box_count,
+            callee_boxes: callee.box_count,
+            depth: call.depth,
+        };
+        self.calls.push((self.ops.len(), call.callee));
+        let op = Op { c: self.keep(detail), ..Op::new(calls::call) };
+        self.produce(call.to, op);
+        (self.last, self.chain) = (None, 0);
+    }
+
+    fn call_host(&mut self, call: &Call) -> Result<()> {
+        let HostBody::Numbers { call: function, ref user } = self.tables.hosts[call.callee as usize].1.body
+        else {
+            return Err(Error::internal("a host function over values is called with numbers"));
+        };
+        let detail = HostCall {
+            arguments: call.arguments.iter().map(|&argument| self.stored(argument)).collect(),
+            first_slot: HEADER_SLOTS + self.layout.slots.count,
+            function,
+            user: user.pointer(),
+            host: call.callee,
+            depth: call.depth,
+            site: call.site,
+        };
+        let op = Op { c: self.keep(detail), ..Op::new(calls::call_host) };
+        self.produce(call.to, op);
+        Ok(())
+    }
+
+    fn boxed(&mut self, inst: &BoxedInst) {
+        let input = |argument: &Argument| match *argument {
+            Argument::Number(operand, ty) => Input::Number(self.stored(operand), ty),
+            Argument::Constant(index) => Input::Constant(index),
+            Argument::Take(id) => Input::Take(id),
+            Argument::Copy(id) => Input::Copy(id),
+        };
+        let to = if let Destination::Register(register) = inst.to {
+            Destination::Register(self.layout.slot(register))
+        } else {
+            inst.to
+        };
+        let step = Step {
+            action: inst.action,
+            inputs: inst.arguments.iter().map(input).collect(),
+            to,
+            site: inst.site,
+        };
+        let op = Op { c: self.keep(step), ..Op::new(boxed::step) };
+        self.push(op);
+        self.last = None;
+    }
+}

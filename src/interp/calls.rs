@@ -1,0 +1,93 @@
+//! The handlers that call a routine or the host, and return.
+
+use super::handlers::{attempt, give, handlers, resume};
+use super::{Op, Source};
+use crate::ir::NumberFn;
+use crate::ir::code::SiteId;
+use crate::runtime::{Caller, Run};
+
+pub(super) struct RoutineCall {
+    /// Each argument that the callee reads, and its slot in the callee's frame.
+    pub arguments: Box<[(Source, u32)]>,
+    /// The index of the operation after the call.
+    pub next: u32,
+    pub caller: Caller,
+    pub callee_slots: u32,
+    pub caller_boxes: u32,
+    pub callee_boxes: u32,
+    pub depth: u32,
+}
+
+pub(super) struct HostCall {
+    pub arguments: Box<[Source]>,
+    /// The slot from which the arguments are laid out for the host.
+    pub first_slot: u32,
+    pub function: NumberFn,
+    pub user: *mut std::ffi::c_void,
+    pub host: u32,
+    pub depth: u32,
+    pub site: SiteId,
+}
+
+handlers! { op, state, frame, last;
+    /// `c` is a [`RoutineCall`], and `extra` the index of the callee's first operation.
+    pub(super) fn call {
+        let (run, call) = (state.cast::<Run>(), (*op).c.target::<RoutineCall>());
+        let needed = call.caller.frame_slots + call.callee_slots;
+        let mut frame = frame;
+        if frame.wrapping_add(needed as usize) > (*run).end || call.callee_boxes > 0 {
+            let status = attempt(state, frame, call.caller.site, move |run| {
+                (*run).resize_boxes((*run).first_box + (call.caller_boxes + call.callee_boxes) as usize)?;
+                if frame.wrapping_add(needed as usize) > (*run).end {
+                    (*run).frame = (*run).extend_frames(frame, needed)?;
+                }
+                Ok(())
+            });
+            if status != 0 {
+                return status;
+            }
+            frame = (*run).frame;
+        }
+        let callee = frame.add(call.caller.frame_slots as usize);
+        for &(argument, slot) in &call.arguments {
+            *callee.add(slot as usize) = argument.read(frame);
+        }
+        callee.cast::<*const Op>().write(op);
+        call.caller.write(callee);
+        (*run).depth_left -= i64::from(call.depth);
+        (*run).first_box += call.caller_boxes as usize;
+        (*run).frame = callee;
+        !((*op).extra as i32)
+    }
+
+    /// `extra` is the mode of `a`, the result.
+    pub(super) fn return_to_caller {
+        let (run, calling) = (&mut *state.cast::<Run>(), frame.cast::<*const Op>().read());
+        let call = (*calling).c.target::<RoutineCall>();
+        run.frame = frame.sub(call.caller.frame_slots as usize);
+        *run.frame.add((*calling).to as usize) = (*op).a.read((*op).extra as u8, frame, last);
+        if call.callee_boxes > 0 {
+            run.boxes.truncate(run.first_box);
+        }
+        run.first_box -= call.caller_boxes as usize;
+        run.depth_left += i64::from(call.depth);
+        !(call.next as i32)
+    }
+
+    /// `c` is a [`HostCall`].
+    pub(super) fn call_host {
+        let (run, call) = (state.cast::<Run>(), (*op).c.target::<HostCall>());
+        let arguments = frame.add(call.first_slot as usize);
+        for (index, argument) in call.arguments.iter().enumerate() {
+            *arguments.add(index) = argument.read(frame);
+        }
+        (*run).depth_left -= i64::from(call.depth);
+        let result = (call.function)(call.user, arguments, call.arguments.len());
+        (*run).depth_left += i64::from(call.depth);
+        if (*run).is_signalled() {
+            *frame.add((*op).to as usize) = result;
+            return resume(attempt(state, frame, call.site, move |run| (*run).after_host(call.host)), op, state, frame);
+        }
+        give(op, state, frame, result)
+    }
+}

@@ -1,0 +1,335 @@
+//! Arithmetic that is written once and either computed or compiled.
+//!
+//! A dialect states what an operation does to numbers as calls on a [`Calc`]. Given [`Direct`] those calls
+//! compute the result; given [`Emit`] they become typed code, which is folded, shared and run on any tier.
+
+use std::cell::{Cell, RefCell};
+
+use crate::error::{Error, Fault, Result};
+use crate::limits::Meter;
+use crate::math::ops::{Binary, Bits, Compare, Unary};
+use crate::value::Value;
+
+/// What is known of a value before it is computed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Ty {
+    Float,
+    /// A whole number that fits an `i32`, in the dialects that tell the two apart.
+    Int,
+    /// Any value.
+    Boxed,
+}
+
+/// An unboxed number: a constant, or the register that will hold it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Num {
+    value: f64,
+    register: u32,
+    pub ty: Ty,
+}
+
+impl Num {
+    const NO_REGISTER: u32 = u32::MAX;
+
+    #[inline(always)]
+    pub const fn new(value: f64, ty: Ty) -> Num {
+        Num { value, register: Num::NO_REGISTER, ty }
+    }
+
+    pub fn in_register(register: u32, ty: Ty) -> Num {
+        Num { value: 0.0, register, ty }
+    }
+
+    #[inline(always)]
+    pub fn of(value: &Value) -> Option<Num> {
+        match *value {
+            Value::Float(number) => Some(Num::new(number, Ty::Float)),
+            Value::Int(number) => Some(Num::new(number as f64, Ty::Int)),
+            _ => None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn constant(self) -> Option<f64> {
+        (self.register == Num::NO_REGISTER).then_some(self.value)
+    }
+
+    /// The register, or else the constant.
+    #[inline(always)]
+    pub fn register(self) -> Result<u32, f64> {
+        if self.register == Num::NO_REGISTER { Err(self.value) } else { Ok(self.register) }
+    }
+
+    /// The same number under another type. For [`Ty::Int`] it must be whole, in range, and not -0.
+    #[inline(always)]
+    pub fn typed(self, ty: Ty) -> Num {
+        Num { ty, ..self }
+    }
+
+    /// The value of a constant.
+    #[inline(always)]
+    pub fn boxed(self) -> Value {
+        if self.ty == Ty::Int { Value::Int(self.value as i64) } else { Value::Float(self.value) }
+    }
+}
+
+impl From<f64> for Num {
+    #[inline(always)]
+    fn from(value: f64) -> Num {
+        Num::new(value, Ty::Float)
+    }
+}
+
+/// A pure and total function of one or two numbers, which every tier calls. One of one ignores the second.
+#[derive(Debug)]
+pub(crate) struct Native {
+    pub name: &'static str,
+    pub call: extern "C" fn(f64, f64) -> f64,
+}
+
+/// `native!("name", |x, y| ...)` is a `&'static Native`. Its body may not panic.
+macro_rules! native {
+    ($name:expr, |$a:pat_param, $b:pat_param| $body:expr) => {{
+        extern "C" fn call($a: f64, $b: f64) -> f64 {
+            $body
+        }
+        static NATIVE: $crate::ir::Native = $crate::ir::Native { name: $name, call };
+        &NATIVE
+    }};
+}
+pub(crate) use native;
+
+impl PartialEq for Native {
+    fn eq(&self, other: &Native) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl std::hash::Hash for Native {
+    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+        self.name.hash(hasher);
+    }
+}
+
+/// A function of two numbers that spends steps of its own or draws random numbers. It is never folded.
+#[derive(Debug)]
+pub(crate) struct Metered {
+    pub name: &'static str,
+    pub call: fn(&mut Meter, f64, f64) -> Result<f64>,
+}
+
+macro_rules! shorthands {
+    (unary: $($unary:ident = $unary_op:expr),*; binary: $($binary:ident = $binary_op:expr),*;) => {
+        $(#[inline(always)]
+        fn $unary(&self, x: impl Into<Num>) -> Num {
+            self.unary($unary_op, x.into())
+        })*
+        $(#[inline(always)]
+        fn $binary(&self, a: impl Into<Num>, b: impl Into<Num>) -> Num {
+            self.binary($binary_op, a.into(), b.into())
+        })*
+    };
+}
+
+/// Every result is a [`Ty::Float`], except that `select` keeps the type of its choices. A test gives 1 or 0.
+pub(crate) trait Calc {
+    /// The dialect's options as they were when this operation was compiled.
+    fn mode(&self) -> u32;
+    fn unary(&self, op: Unary, x: Num) -> Num;
+    fn binary(&self, op: Binary, a: Num, b: Num) -> Num;
+    /// `yes` unless `test` is 0. Both choices are computed.
+    fn select(&self, test: Num, yes: impl Into<Num>, no: impl Into<Num>) -> Num;
+    fn native(&self, function: &'static Native, a: Num, b: Num) -> Num;
+    fn metered(&self, function: &'static Metered, a: Num, b: Num) -> Num;
+    /// Fails with `fault` if the truth of `test` is `fails_when`.
+    fn check(&self, test: Num, fails_when: bool, fault: &'static Fault);
+    /// Spends steps beyond the operation's fixed cost.
+    fn charge(&self, steps: u32);
+
+    shorthands! {
+        unary: neg = Unary::Neg, abs = Unary::Abs, sqrt = Unary::Sqrt, floor = Unary::Floor, ceil = Unary::Ceil,
+            trunc = Unary::Trunc, round = Unary::Round;
+        binary: add = Binary::Add, sub = Binary::Sub, mul = Binary::Mul, div = Binary::Div, min = Binary::Min,
+            max = Binary::Max, both = Binary::Both, either = Binary::Either, lt = Binary::Compare(Compare::Lt),
+            le = Binary::Compare(Compare::Le), eq = Binary::Compare(Compare::Eq), ne = Binary::Compare(Compare::Ne);
+    }
+
+    #[inline(always)]
+    fn gt(&self, a: impl Into<Num>, b: impl Into<Num>) -> Num {
+        self.lt(b, a)
+    }
+
+    #[inline(always)]
+    fn ge(&self, a: impl Into<Num>, b: impl Into<Num>) -> Num {
+        self.le(b, a)
+    }
+
+    #[inline(always)]
+    fn not(&self, x: Num) -> Num {
+        self.eq(x, 0.0)
+    }
+
+    #[inline(always)]
+    fn is_nan(&self, x: Num) -> Num {
+        self.ne(x, x)
+    }
+
+    #[inline(always)]
+    fn is_infinite(&self, x: Num) -> Num {
+        self.eq(self.abs(x), f64::INFINITY)
+    }
+
+    #[inline(always)]
+    fn is_finite(&self, x: Num) -> Num {
+        self.lt(self.abs(x), f64::INFINITY)
+    }
+
+    #[inline(always)]
+    fn bits(&self, op: Bits, a: impl Into<Num>, b: impl Into<Num>) -> Num {
+        self.binary(Binary::Bits(op), a.into(), b.into())
+    }
+
+    #[inline(always)]
+    fn require(&self, test: Num, fault: &'static Fault) {
+        self.check(test, false, fault);
+    }
+
+    #[inline(always)]
+    fn fail_if(&self, test: Num, fault: &'static Fault) {
+        self.check(test, true, fault);
+    }
+}
+
+/// Computes at once. After a failure it goes on with meaningless numbers, and keeps the first error.
+pub(crate) struct Direct<'m, 'a> {
+    meter: RefCell<&'m mut Meter<'a>>,
+    mode: u32,
+    error: Cell<Option<Error>>,
+}
+
+impl<'m, 'a> Direct<'m, 'a> {
+    #[inline(always)]
+    pub fn compute(meter: &'m mut Meter<'a>, compute: impl FnOnce(&Direct) -> Num) -> Result<Num> {
+        let direct = Direct { mode: meter.mode, meter: RefCell::new(meter), error: Cell::new(None) };
+        let result = compute(&direct);
+        direct.error.into_inner().map_or(Ok(result), Err)
+    }
+
+    fn attempt(&self, action: impl FnOnce(&mut Meter) -> Result<f64>) -> Num {
+        let outcome = self.error.take().map_or_else(|| action(&mut self.meter.borrow_mut()), Err);
+        Num::from(outcome.map_err(|error| self.error.set(Some(error))).unwrap_or(0.0))
+    }
+}
+
+impl Calc for Direct<'_, '_> {
+    #[inline(always)]
+    fn mode(&self) -> u32 {
+        self.mode
+    }
+
+    #[inline(always)]
+    fn unary(&self, op: Unary, x: Num) -> Num {
+        op.apply(x.value).into()
+    }
+
+    #[inline(always)]
+    fn binary(&self, op: Binary, a: Num, b: Num) -> Num {
+        op.apply(a.value, b.value).into()
+    }
+
+    #[inline(always)]
+    fn select(&self, test: Num, yes: impl Into<Num>, no: impl Into<Num>) -> Num {
+        if test.value != 0.0 { yes.into() } else { no.into() }
+    }
+
+    #[inline(always)]
+    fn native(&self, function: &'static Native, a: Num, b: Num) -> Num {
+        (function.call)(a.value, b.value).into()
+    }
+
+    fn metered(&self, function: &'static Metered, a: Num, b: Num) -> Num {
+        self.attempt(|meter| (function.call)(meter, a.value, b.value))
+    }
+
+    #[inline(always)]
+    fn check(&self, test: Num, fails_when: bool, fault: &'static Fault) {
+        #[cold]
+        fn fail(direct: &Direct, fault: &'static Fault) {
+            direct.attempt(|_| Err(fault.into()));
+        }
+        if (test.value != 0.0) == fails_when {
+            fail(self, fault);
+        }
+    }
+
+    fn charge(&self, steps: u32) {
+        self.attempt(|meter| meter.work(steps as usize).map(|()| 0.0));
+    }
+}
+
+/// Where [`Emit`] sends its code.
+pub(crate) trait Sink {
+    fn unary(&mut self, op: Unary, x: Num) -> Num;
+    fn binary(&mut self, op: Binary, a: Num, b: Num) -> Num;
+    fn select(&mut self, test: Num, yes: Num, no: Num) -> Num;
+    fn native(&mut self, function: &'static Native, a: Num, b: Num) -> Num;
+    fn metered(&mut self, function: &'static Metered, a: Num, b: Num) -> Num;
+    fn check(&mut self, test: Num, fails_when: bool, fault: &'static Fault);
+    fn charge(&mut self, steps: u32);
+}
+
+/// Compiles.
+pub(crate) struct Emit<'s> {
+    sink: RefCell<&'s mut dyn Sink>,
+    mode: u32,
+}
+
+impl<'s> Emit<'s> {
+    pub fn new(sink: &'s mut dyn Sink, mode: u32) -> Emit<'s> {
+        Emit { sink: RefCell::new(sink), mode }
+    }
+
+    #[inline(never)]
+    fn choose(&self, test: Num, yes: Num, no: Num) -> Num {
+        self.sink.borrow_mut().select(test, yes, no)
+    }
+}
+
+// Out of line, so that each of the many recipes stays a short list of calls.
+impl Calc for Emit<'_> {
+    fn mode(&self) -> u32 {
+        self.mode
+    }
+
+    #[inline(never)]
+    fn unary(&self, op: Unary, x: Num) -> Num {
+        self.sink.borrow_mut().unary(op, x)
+    }
+
+    #[inline(never)]
+    fn binary(&self, op: Binary, a: Num, b: Num) -> Num {
+        self.sink.borrow_mut().binary(op, a, b)
+    }
+
+    fn select(&self, test: Num, yes: impl Into<Num>, no: impl Into<Num>) -> Num {
+        self.choose(test, yes.into(), no.into())
+    }
+
+    #[inline(never)]
+    fn native(&self, function: &'static Native, a: Num, b: Num) -> Num {
+        self.sink.borrow_mut().native(function, a, b)
+    }
+
+    fn metered(&self, function: &'static Metered, a: Num, b: Num) -> Num {
+        self.sink.borrow_mut().metered(function, a, b)
+    }
+
+    #[inline(never)]
+    fn check(&self, test: Num, fails_when: bool, fault: &'static Fault) {
+        self.sink.borrow_mut().check(test, fails_when, fault);
+    }
+
+    fn charge(&self, steps: u32) {
+        self.sink.borrow_mut().charge(steps);
+    }
+}

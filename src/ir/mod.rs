@@ -1,0 +1,22 @@
+//! The two forms that all dialects share.
+//!
+//! A dialect lowers its syntax to a [`tree`], in which names are resolved and every operator is an
+//! [`Operation`] of its own. The optimiser turns that tree, for the types that the variables hold, into typed
+//! linear [`code`], which is all that the tiers see.
+
+mod calc;
+pub(crate) mod code;
+mod function;
+pub(crate) mod lifetimes;
+mod listing;
+mod operation;
+pub(crate) mod tree;
+mod tree_builder;
+mod variable;
+
+pub(crate) use calc::{Calc, Direct, Emit, Metered, Native, Num, Sink, Ty, native};
+pub(crate) use function::{Arity, Callable, HostBody, HostFunction, NumberFn, Resolver, UserData};
+pub(crate) use operation::{Known, Mutation, Operation, Recipe, recipe};
+pub(crate) use tree_builder::TreeBuilder;
+pub use variable::Binding;
+pub(crate) use variable::{BEYOND_I32, Shape, Variable, Watch, Watcher};

@@ -1,0 +1,232 @@
+//! Builds one function's tree, and counts its size in steps.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
+
+use super::tree::{Callee, Function, Kind, Local, Node, NodeId, Nodes, Target, VariableId, VariableUse};
+use super::{Mutation, Operation, Ty, Variable};
+use crate::error::Error;
+use crate::source::Span;
+use crate::value::Value;
+
+/// Steps for a call's own work, beside the size of what it calls.
+const CALL_STEPS: u32 = 2;
+
+/// A node may be used once, except one without operands, which may be used any number of times.
+#[derive(Default)]
+pub(crate) struct TreeBuilder {
+    nodes: Vec<Node>,
+    children: Vec<NodeId>,
+    /// For each local, the nodes that set it, counted up to 2.
+    writes: Vec<u8>,
+    param_count: u32,
+    steps: u32,
+    constants: Vec<Value>,
+    errors: Vec<Error>,
+    variables: IndexMap<*const Variable, VariableUse, RandomState>,
+    callees: IndexMap<Arc<str>, Span, RandomState>,
+    first_random: Option<(&'static str, Span)>,
+}
+
+impl TreeBuilder {
+    /// For a function whose first `param_count` locals are its parameters, of about `node_count` nodes.
+    pub fn new(param_count: usize, node_count: usize) -> TreeBuilder {
+        TreeBuilder {
+            nodes: Vec::with_capacity(node_count),
+            children: Vec::with_capacity(node_count),
+            writes: vec![1; param_count],
+            param_count: param_count as u32,
+            ..TreeBuilder::default()
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, kind: Kind, span: Span, steps: u32) -> NodeId {
+        self.steps = self.steps.saturating_add(steps);
+        self.nodes.push(Node { kind, span });
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    #[inline]
+    fn list(&mut self, nodes: &[NodeId]) -> Nodes {
+        let start = self.children.len() as u32;
+        self.children.extend_from_slice(nodes);
+        Nodes { start, len: nodes.len() as u32 }
+    }
+
+    pub fn kind(&self, node: NodeId) -> Kind {
+        self.nodes[node.0 as usize].kind
+    }
+
+    pub fn none(&mut self, span: Span) -> NodeId {
+        self.add(Kind::None, span, 0)
+    }
+
+    pub fn float(&mut self, number: f64, span: Span) -> NodeId {
+        self.add(Kind::Number(number, Ty::Float), span, 0)
+    }
+
+    pub fn constant(&mut self, value: Value, span: Span) -> NodeId {
+        self.constants.push(value);
+        self.add(Kind::Constant(self.constants.len() as u32 - 1), span, 0)
+    }
+
+    pub fn new_local(&mut self) -> Local {
+        self.writes.push(0);
+        Local(self.writes.len() as u32 - 1)
+    }
+
+    pub fn variable(&mut self, variable: &Rc<Variable>) -> VariableId {
+        let entry = self.variables.entry(Rc::as_ptr(variable));
+        let id = VariableId(entry.index() as u32);
+        entry.or_insert_with(|| VariableUse {
+            variable: Rc::clone(variable),
+            first_read: None,
+            first_write: None,
+        });
+        id
+    }
+
+    pub fn read(&mut self, target: Target, span: Span) -> NodeId {
+        match target {
+            Target::Local(local) => self.add(Kind::Local(local), span, 0),
+            Target::Variable(variable) => self.read_variable(variable, None, span),
+        }
+    }
+
+    /// `otherwise` runs in place of the error if the variable is unset.
+    pub fn read_variable(&mut self, variable: VariableId, otherwise: Option<NodeId>, span: Span) -> NodeId {
+        self.variables[variable.0 as usize].first_read.get_or_insert(span);
+        self.add(Kind::Variable { variable, otherwise }, span, 0)
+    }
+
+    fn note_write(&mut self, target: Target, span: Span) {
+        match target {
+            Target::Local(local) => self.writes[local.0 as usize] = 2.min(self.writes[local.0 as usize] + 1),
+            Target::Variable(variable) => {
+                drop(self.variables[variable.0 as usize].first_write.get_or_insert(span))
+            }
+        }
+    }
+
+    pub fn set(&mut self, target: Target, value: NodeId, span: Span) -> NodeId {
+        self.note_write(target, span);
+        self.add(Kind::Set { target, value }, span, 1)
+    }
+
+    /// Gives a node that sets a new local to `value`, and one that reads it, for a value that is needed twice.
+    pub fn hold(&mut self, value: NodeId) -> (NodeId, NodeId) {
+        let (local, span) = (Target::Local(self.new_local()), self.nodes[value.0 as usize].span);
+        (self.set(local, value, span), self.read(local, span))
+    }
+
+    pub fn apply(&mut self, operation: &'static Operation, operands: &[NodeId], span: Span) -> NodeId {
+        if operation.random {
+            self.first_random.get_or_insert((operation.name, span));
+        }
+        let operands = self.list(operands);
+        self.add(Kind::Apply { operation, operands }, span, operation.cost + operands.len.saturating_sub(1))
+    }
+
+    pub fn modify(
+        &mut self,
+        mutation: &'static Mutation,
+        target: Target,
+        operands: &[NodeId],
+        span: Span,
+    ) -> NodeId {
+        self.note_write(target, span);
+        let named = self.read(target, span);
+        let start = self.list(&[named]).start;
+        let operands = Nodes { start, len: self.list(operands).len + 1 };
+        self.add(Kind::Modify { mutation, operands }, span, 1 + operands.len)
+    }
+
+    /// Calls the function that has this name when the source runs: the source's own, or else the context's.
+    pub fn call(&mut self, name: &str, arguments: &[NodeId], span: Span) -> NodeId {
+        let callee =
+            self.callees.get_index_of(name).unwrap_or_else(|| self.callees.insert_full(name.into(), span).0)
+                as u32;
+        let arguments = self.list(arguments);
+        self.add(Kind::Call { callee, arguments }, span, CALL_STEPS + arguments.len)
+    }
+
+    pub fn block(&mut self, statements: &[NodeId], span: Span) -> NodeId {
+        if let [only] = statements {
+            return *only;
+        }
+        let statements = self.list(statements);
+        self.add(Kind::Block(statements), span, statements.len / 4)
+    }
+
+    /// `arms` holds a test and a body, any number of times, and then what runs if no test held.
+    pub fn choose(&mut self, arms: &[NodeId], span: Span) -> NodeId {
+        let arms = self.list(arms);
+        self.add(Kind::If(arms), span, arms.len / 2)
+    }
+
+    pub fn short_circuit(&mut self, stops_at: bool, tests: &[NodeId], span: Span) -> NodeId {
+        let tests = self.list(tests);
+        self.add(Kind::ShortCircuit { stops_at, tests }, span, tests.len / 2)
+    }
+
+    /// Marks where a loop's test, body and step begin, for [`TreeBuilder::repeat`].
+    pub fn steps_so_far(&self) -> u32 {
+        self.steps
+    }
+
+    pub fn repeat(
+        &mut self,
+        steps_before: u32,
+        test: NodeId,
+        body: NodeId,
+        step: NodeId,
+        span: Span,
+    ) -> NodeId {
+        let steps = (self.steps - steps_before).saturating_add(1);
+        self.add(Kind::Loop { test, body, step, steps }, span, 1)
+    }
+
+    pub fn break_loop(&mut self, span: Span) -> NodeId {
+        self.add(Kind::Break, span, 0)
+    }
+
+    pub fn continue_loop(&mut self, span: Span) -> NodeId {
+        self.add(Kind::Continue, span, 0)
+    }
+
+    pub fn return_value(&mut self, value: NodeId, span: Span) -> NodeId {
+        self.add(Kind::Return(value), span, 0)
+    }
+
+    /// Fails when it is reached.
+    pub fn fail(&mut self, error: Error, span: Span) -> NodeId {
+        self.errors.push(error);
+        self.add(Kind::Fail(self.errors.len() as u32 - 1), span, 0)
+    }
+
+    /// The result has no name, as the top level of a source.
+    pub fn finish(self, root: NodeId, source_id: u64, mode: u32) -> Function {
+        Function {
+            name: None,
+            signature: Box::default(),
+            span: self.nodes[root.0 as usize].span,
+            source_id,
+            mode,
+            param_count: self.param_count,
+            steps: self.steps.saturating_add(1),
+            root,
+            nodes: self.nodes.into(),
+            children: self.children.into(),
+            reassigned: self.writes.iter().map(|&writes| writes > 1).collect(),
+            constants: self.constants.into(),
+            errors: self.errors.into(),
+            variables: self.variables.into_values().collect(),
+            callees: self.callees.into_iter().map(|(name, first_call)| Callee { name, first_call }).collect(),
+            first_random: self.first_random,
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! Machine code for numeric programs and kernels, on x86-64 with AVX.
+
+mod allocate;
+mod helpers;
+mod pages;
+mod x64;
+
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::ir::code::{Code, Links, Tables};
+use crate::math::Level;
+use crate::runtime::{BareFunction, Convention, LeafEntry, Run, Status};
+use pages::Mapping;
+pub(crate) use pages::Pages;
+
+/// Longer code would run from main memory, no faster than the interpreter.
+const MAX_INSTS: usize = 100_000;
+
+/// The code of [`Convention::Run`].
+type RunEntry = unsafe extern "C" fn(run: *mut Run, frame: *mut f64, args: *const f64) -> Status;
+
+pub(crate) struct MachineCode {
+    mapping: Arc<Mapping>,
+    /// Offsets in the mapping.
+    entry: usize,
+    bare_entry: Option<usize>,
+    frame_slots: u32,
+}
+
+/// Nothing if the processor or the system does not allow it. `code` is numeric, and cannot fail if `with_bare`.
+/// The result may run only while `tables` and `links` live.
+pub(crate) fn compile(
+    code: &Code,
+    tables: &Tables,
+    links: &Links,
+    convention: Convention,
+    level: Level,
+    with_bare: bool,
+    pages: &Pages,
+) -> Option<MachineCode> {
+    let size: usize = code.routines.iter().map(|routine| routine.insts.len()).sum();
+    if size > MAX_INSTS || !std::arch::is_x86_feature_detected!("avx") || pages.were_refused() {
+        return None;
+    }
+    let assembled = x64::assemble(code, tables, links, convention, level, with_bare)?;
+    let (mapping, entry) = pages.install(&assembled.bytes)?;
+    Some(MachineCode {
+        mapping,
+        entry,
+        bare_entry: assembled.bare_entry.map(|offset| entry + offset),
+        frame_slots: assembled.frame_slots,
+    })
+}
+
+impl MachineCode {
+    /// For code of [`Convention::Leaf`].
+    #[inline]
+    pub fn leaf_entry(&self) -> LeafEntry {
+        // SAFETY: the mapping holds a function there. Whoever calls it answers for its convention.
+        unsafe { std::mem::transmute::<*const u8, LeafEntry>(self.mapping.at(self.entry)) }
+    }
+
+    pub fn bare_function(&self) -> Option<BareFunction> {
+        // SAFETY: the mapping holds a function of that type there.
+        self.bare_entry
+            .map(|offset| unsafe { std::mem::transmute::<*const u8, BareFunction>(self.mapping.at(offset)) })
+    }
+
+    /// # Safety
+    /// The code is of [`Convention::Run`]; otherwise as for [`Bytecode::run`](crate::interp::Bytecode::run).
+    #[inline]
+    pub unsafe fn run(&self, run: *mut Run, args: *const f64) -> Result<()> {
+        // SAFETY: passed on from the caller.
+        unsafe {
+            let frame = (*run).first_frame(self.frame_slots)?;
+            let status =
+                std::mem::transmute::<*const u8, RunEntry>(self.mapping.at(self.entry))(run, frame, args);
+            (*run).outcome(status)
+        }
+    }
+}

@@ -1,0 +1,251 @@
+//! The limits, and the meter that a run or a compilation is charged on.
+
+use std::cell::Cell;
+use std::rc::Rc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::error::{Error, Result, error};
+use crate::math::Random;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Limits {
+    pub source_bytes: usize,
+    pub nesting: usize,
+    pub call_depth: i64,
+    /// [`UNLIMITED_STEPS`] when the option is 0.
+    pub steps: i64,
+    /// `usize::MAX` when the option is 0.
+    pub memory: usize,
+}
+
+/// More than any machine can run, and far enough from overflow that no charge can wrap.
+pub(crate) const UNLIMITED_STEPS: i64 = 1 << 61;
+
+impl Limits {
+    pub const DEFAULT: Limits = Limits {
+        source_bytes: 16 << 20,
+        nesting: 256,
+        call_depth: 1000,
+        steps: 100_000_000,
+        memory: 256 << 20,
+    };
+}
+
+/// Tells runs in progress that they were interrupted, or that their context is gone.
+///
+/// A run compares the word with what it saw when it began, so an interrupt never reaches a later run.
+#[derive(Debug, Default)]
+#[repr(transparent)]
+pub(crate) struct Signal(AtomicU64);
+
+impl Signal {
+    const CLOSED: u64 = 1;
+    const INTERRUPT: u64 = 2;
+
+    pub fn interrupt(&self) {
+        self.0.fetch_add(Signal::INTERRUPT, Ordering::Relaxed);
+    }
+
+    pub fn close(&self) {
+        self.0.fetch_or(Signal::CLOSED, Ordering::Relaxed);
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.read() & Signal::CLOSED != 0
+    }
+
+    #[inline]
+    pub fn read(&self) -> u64 {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// Fails if there was an interrupt since [`Signal::read`] gave `seen`.
+    pub fn check(&self, seen: u64) -> Result<()> {
+        if self.read() | Signal::CLOSED == seen | Signal::CLOSED {
+            Ok(())
+        } else {
+            Err(error!(Interrupted, "the host interrupted the run"))
+        }
+    }
+}
+
+/// Counts the bytes that a context's values, one compilation or one kernel call hold.
+pub(crate) struct Heap {
+    used: Cell<usize>,
+    limit: Cell<usize>,
+}
+
+impl Heap {
+    pub fn new(limit: usize) -> Rc<Heap> {
+        Rc::new(Heap { used: Cell::new(0), limit: Cell::new(limit) })
+    }
+
+    pub fn set_limit(&self, limit: usize) {
+        self.limit.set(limit);
+    }
+
+    /// Counts `bytes` that are about to be allocated.
+    #[inline]
+    pub fn take(&self, bytes: usize) -> Result<()> {
+        match self.used.get().checked_add(bytes) {
+            Some(used) if used <= self.limit.get() => self.used.set(used),
+            _ => return Err(memory_exceeded(self.limit.get())),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn give_back(&self, bytes: usize) {
+        self.used.set(self.used.get() - bytes);
+    }
+}
+
+pub(crate) fn memory_exceeded(limit: usize) -> Error {
+    match limit {
+        usize::MAX => memory_refused(()),
+        _ => error!(
+            OutOfMemory,
+            "this needs more than {limit} bytes of memory, the limit set by the option `max_memory`"
+        ),
+    }
+}
+
+/// For an allocation that the system refused.
+pub(crate) fn memory_refused<E>(_cause: E) -> Error {
+    error!(
+        OutOfMemory,
+        "the system has no more memory to give; the option `max_memory` stops a formula sooner"
+    )
+}
+
+/// Bytes counted on a heap until this is dropped.
+pub(crate) struct Charge {
+    heap: Rc<Heap>,
+    bytes: usize,
+}
+
+impl Charge {
+    #[inline]
+    pub fn new(heap: &Rc<Heap>, bytes: usize) -> Result<Charge> {
+        heap.take(bytes)?;
+        Ok(Charge { heap: Rc::clone(heap), bytes })
+    }
+
+    /// Changes the amount, and moves it to `heap`: a constant of a compilation may go on to grow in a context.
+    pub fn resize(&mut self, heap: &Rc<Heap>, bytes: usize) -> Result<()> {
+        if !Rc::ptr_eq(&self.heap, heap) {
+            *self = Charge::new(heap, bytes)?;
+            return Ok(());
+        }
+        match bytes.checked_sub(self.bytes) {
+            Some(more) => heap.take(more)?,
+            None => heap.give_back(self.bytes - bytes),
+        }
+        self.bytes = bytes;
+        Ok(())
+    }
+}
+
+impl Drop for Charge {
+    #[inline]
+    fn drop(&mut self) {
+        self.heap.give_back(self.bytes);
+    }
+}
+
+/// Steps between two looks at the signal: well under a millisecond.
+const SLICE: i64 = 8192;
+
+/// Bytes that can be copied, compared or hashed for one step.
+const BYTES_PER_STEP: usize = 32;
+
+/// What an operation works with: the steps it may spend, the heap it allocates on, and the random sequence.
+pub(crate) struct Meter<'a> {
+    /// Steps left in this slice. Machine code counts here too, and calls [`Meter::refuel`] below zero.
+    pub fuel: i64,
+    /// Steps left beyond this slice.
+    reserve: i64,
+    max_steps: i64,
+    pub signal: &'a Signal,
+    /// The signal when the run began.
+    pub seen: u64,
+    /// Absent in a numeric kernel, which holds no values.
+    pub heap: Option<&'a Rc<Heap>>,
+    /// Absent in a kernel.
+    pub random: Option<&'a Random>,
+    /// The dialect's options as they were when the running operation was compiled.
+    pub mode: u32,
+}
+
+impl<'a> Meter<'a> {
+    #[inline]
+    pub fn new(max_steps: i64, signal: &'a Signal, heap: Option<&'a Rc<Heap>>) -> Meter<'a> {
+        let fuel = max_steps.min(SLICE);
+        Meter {
+            fuel,
+            reserve: max_steps - fuel,
+            max_steps,
+            signal,
+            seen: signal.read(),
+            heap,
+            random: None,
+            mode: 0,
+        }
+    }
+
+    /// For work that the host asks for outside any run, which only memory bounds.
+    pub fn for_host(heap: &'a Rc<Heap>) -> Meter<'a> {
+        static NEVER: Signal = Signal(AtomicU64::new(0));
+        Meter::new(UNLIMITED_STEPS, &NEVER, Some(heap))
+    }
+
+    /// Spends steps on work that is about to be done.
+    #[inline]
+    pub fn work(&mut self, steps: usize) -> Result<()> {
+        self.fuel -= steps.min(1 << 60) as i64;
+        if self.fuel < 0 { self.refuel() } else { Ok(()) }
+    }
+
+    /// Spends steps on copying, comparing or hashing bytes.
+    #[inline]
+    pub fn work_on_bytes(&mut self, bytes: usize) -> Result<()> {
+        self.work(bytes / BYTES_PER_STEP)
+    }
+
+    #[cold]
+    pub fn refuel(&mut self) -> Result<()> {
+        let left = self.steps_left();
+        self.set_steps_left(left.max(-1));
+        if left < 0 {
+            return Err(error!(
+                Limit,
+                "this takes more than {} steps, the limit set by the option `max_steps`", self.max_steps
+            ));
+        }
+        self.signal.check(self.seen)
+    }
+
+    pub fn steps_left(&self) -> i64 {
+        self.fuel + self.reserve
+    }
+
+    pub fn set_steps_left(&mut self, steps: i64) {
+        self.fuel = steps.min(SLICE);
+        self.reserve = steps - self.fuel;
+    }
+
+    #[inline]
+    pub fn heap(&self) -> Result<&'a Rc<Heap>> {
+        self.heap.ok_or_else(|| Error::internal("a numeric run made a value"))
+    }
+
+    /// Counts `bytes` that are about to be allocated.
+    #[inline]
+    pub fn charge(&self, bytes: usize) -> Result<Charge> {
+        Charge::new(self.heap()?, bytes)
+    }
+
+    pub fn random(&self) -> Result<&'a Random> {
+        self.random.ok_or_else(|| Error::internal("a kernel drew a random number"))
+    }
+}

@@ -1,0 +1,239 @@
+//! The primitive operations on numbers. Their meaning is written here; every tier calls it or is tested against it.
+//!
+//! Every unboxed number is held as a double, which is exact for an `i32`, an `f32` and 20.12 fixed point.
+//! The primitives are total: whatever can fail is checked before, by the code that uses them.
+
+use super::elementary::{self, Function};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Unary {
+    Neg,
+    Abs,
+    Sqrt,
+    Floor,
+    Ceil,
+    Trunc,
+    /// To the nearest whole number, halves away from zero.
+    Round,
+    Sin,
+    Cos,
+    Tan,
+    Exp,
+    Log,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Binary {
+    Add,
+    Sub,
+    Mul,
+    Div,
+    /// NaN if either is NaN; the left one of two equals.
+    Min,
+    /// NaN if either is NaN; the left one of two equals.
+    Max,
+    /// Gives 1 or 0.
+    Compare(Compare),
+    /// Of two operands that are each 1 or 0.
+    Both,
+    /// Of two operands that are each 1 or 0.
+    Either,
+    /// On the operands as [`to_i64`] gives them. Shift counts are taken modulo 64.
+    Bits(Bits),
+    /// C's `pow`.
+    Pow,
+    /// C's `pow`, but by [`whole_power`] for the exponents of [`small_whole`].
+    Power,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Compare {
+    Lt,
+    Le,
+    Eq,
+    Ne,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Bits {
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    /// Keeps the sign.
+    ShiftRight,
+}
+
+/// The double just below one half: adding it and truncating rounds halves away from zero, and nothing else up.
+pub const ALMOST_HALF: f64 = 0.499_999_999_999_999_94;
+
+impl Unary {
+    #[inline(always)]
+    pub fn apply(self, x: f64) -> f64 {
+        match self {
+            Unary::Neg => -x,
+            Unary::Abs => x.abs(),
+            Unary::Sqrt => x.sqrt(),
+            Unary::Floor => x.floor(),
+            Unary::Ceil => x.ceil(),
+            Unary::Trunc => x.trunc(),
+            Unary::Round => (x + ALMOST_HALF.copysign(x)).trunc(),
+            Unary::Sin => Function::Sin.at(x),
+            Unary::Cos => Function::Cos.at(x),
+            Unary::Tan => Function::Tan.at(x),
+            Unary::Exp => Function::Exp.at(x),
+            Unary::Log => Function::Log.at(x),
+        }
+    }
+
+    /// The function behind it, if it takes a call and not a few instructions.
+    pub fn elementary(self) -> Option<Function> {
+        match self {
+            Unary::Sin => Some(Function::Sin),
+            Unary::Cos => Some(Function::Cos),
+            Unary::Tan => Some(Function::Tan),
+            Unary::Exp => Some(Function::Exp),
+            Unary::Log => Some(Function::Log),
+            _ => None,
+        }
+    }
+}
+
+impl Binary {
+    #[inline(always)]
+    pub fn apply(self, a: f64, b: f64) -> f64 {
+        let pick = |take_b: bool| if take_b | b.is_nan() { b } else { a };
+        match self {
+            Binary::Add => a + b,
+            Binary::Sub => a - b,
+            Binary::Mul => a * b,
+            Binary::Div => a / b,
+            Binary::Min => pick(b < a),
+            Binary::Max => pick(b > a),
+            Binary::Compare(compare) => flag(compare.holds(a, b)),
+            Binary::Both => f64::from_bits(a.to_bits() & b.to_bits()),
+            Binary::Either => f64::from_bits(a.to_bits() | b.to_bits()),
+            Binary::Bits(bits) => bits.apply(to_i64(a), to_i64(b)) as f64,
+            Binary::Pow => elementary::pow(a, b),
+            Binary::Power => power(a, b),
+        }
+    }
+
+    /// Whether swapping the operands changes nothing but a NaN's payload.
+    pub fn commutes(self) -> bool {
+        matches!(
+            self,
+            Binary::Add
+                | Binary::Mul
+                | Binary::Both
+                | Binary::Either
+                | Binary::Compare(Compare::Eq | Compare::Ne)
+        )
+    }
+}
+
+impl Compare {
+    #[inline(always)]
+    pub fn holds(self, a: f64, b: f64) -> bool {
+        match self {
+            Compare::Lt => a < b,
+            Compare::Le => a <= b,
+            Compare::Eq => a == b,
+            Compare::Ne => a != b,
+        }
+    }
+}
+
+impl Bits {
+    #[inline(always)]
+    fn apply(self, a: i64, b: i64) -> i64 {
+        match self {
+            Bits::And => a & b,
+            Bits::Or => a | b,
+            Bits::Xor => a ^ b,
+            Bits::ShiftLeft => a.wrapping_shl(b as u32),
+            Bits::ShiftRight => a.wrapping_shr(b as u32),
+        }
+    }
+}
+
+/// A truth value as a number.
+#[inline(always)]
+pub fn flag(truth: bool) -> f64 {
+    if truth { 1.0 } else { 0.0 }
+}
+
+/// Truncates. NaN and what does not fit give the smallest integer, as x86-64 does.
+#[inline(always)]
+pub fn to_i64(x: f64) -> i64 {
+    if x.abs() < -(i64::MIN as f64) { x as i64 } else { i64::MIN }
+}
+
+/// Truncates, if the result fits.
+#[inline(always)]
+pub fn to_i32(x: f64) -> Option<i32> {
+    (x > I32_BELOW && x < I32_ABOVE).then_some(x as i32)
+}
+
+/// The numbers that truncate to an `i32` lie strictly between this and [`I32_ABOVE`].
+pub const I32_BELOW: f64 = i32::MIN as f64 - 1.0;
+pub const I32_ABOVE: f64 = i32::MAX as f64 + 1.0;
+
+/// The exponent, if it is one that [`Binary::Power`] computes by products.
+#[inline(always)]
+pub fn small_whole(exponent: f64) -> Option<u32> {
+    let whole = exponent as u32;
+    ((2..=16).contains(&whole) && f64::from(whole) == exponent).then_some(whole)
+}
+
+/// `x^2k` is `x^k * x^k`, and `x^(2k+1)` is `x^2k * x`. The exponent is at least 1.
+#[inline(always)]
+pub fn whole_power<T: Copy>(x: T, exponent: u32, mut multiply: impl FnMut(T, T) -> T) -> T {
+    (0..exponent.ilog2()).rev().fold(x, |power, bit| {
+        let square = multiply(power, power);
+        if exponent >> bit & 1 == 1 { multiply(square, x) } else { square }
+    })
+}
+
+/// [`Binary::Power`], in the form that machine code calls.
+pub extern "C" fn power(x: f64, exponent: f64) -> f64 {
+    match small_whole(exponent) {
+        Some(whole) => whole_power(x, whole, |a, b| a * b),
+        None => elementary::pow(x, exponent),
+    }
+}
+
+/// Carries an operation in a type, so that generic code is compiled for that operation alone.
+pub trait Fixed<T> {
+    const VALUE: T;
+}
+
+/// `fixed!(Binary, op, Op => body)` runs `body` with `Op: Fixed<Binary>` standing for the value of `op`.
+macro_rules! fixed {
+    (Unary, $($rest:tt)*) => {
+        fixed!(@ Unary [Neg, Abs, Sqrt, Floor, Ceil, Trunc, Round, Sin, Cos, Tan, Exp, Log] $($rest)*)
+    };
+    (Binary, $($rest:tt)*) => {
+        fixed!(@ Binary [
+            Add, Sub, Mul, Div, Min, Max, Both, Either, Pow, Power,
+            Compare(Compare::Lt), Compare(Compare::Le), Compare(Compare::Eq), Compare(Compare::Ne),
+            Bits(Bits::And), Bits(Bits::Or), Bits(Bits::Xor), Bits(Bits::ShiftLeft), Bits(Bits::ShiftRight)
+        ] $($rest)*)
+    };
+    (Compare, $($rest:tt)*) => {
+        fixed!(@ Compare [Lt, Le, Eq, Ne] $($rest)*)
+    };
+    (@ $type:ident [$($variant:ident $(($kind:ident :: $inner:ident))?),*] $value:expr, $name:ident => $body:expr) => {
+        match $value {
+            $($crate::math::ops::$type::$variant $(($crate::math::ops::$kind::$inner))? => {
+                struct $name;
+                impl $crate::math::ops::Fixed<$crate::math::ops::$type> for $name {
+                    const VALUE: $crate::math::ops::$type =
+                        $crate::math::ops::$type::$variant $(($crate::math::ops::$kind::$inner))?;
+                }
+                $body
+            })*
+        }
+    };
+}
+pub(crate) use fixed;

@@ -1,0 +1,168 @@
+//! A context's variables and functions, by name.
+//!
+//! No borrow is held while anything of the host's is dropped, since its destructors may call back in.
+
+use std::cell::{Cell, RefCell};
+use std::num::NonZeroUsize;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
+use lasso::{Capacity, Key, Rodeo, Spur};
+
+use crate::error::Result;
+use crate::ir::{Callable, Resolver, Variable, Watch};
+use crate::limits::memory_refused;
+
+/// What a variable takes beside its name.
+const BYTES_PER_VARIABLE: usize = size_of::<Variable>() + 96;
+/// Below this, names that nothing uses are not worth a sweep.
+const UNSWEPT_BYTES: usize = 128 << 10;
+
+struct Variables {
+    names: Rodeo<Spur, RandomState>,
+    /// By the number of the interned name.
+    cells: Vec<Rc<Variable>>,
+    bytes: usize,
+    bytes_after_sweep: usize,
+}
+
+impl Variables {
+    fn new() -> Variables {
+        let capacity = Capacity::new(0, NonZeroUsize::new(256).unwrap_or(NonZeroUsize::MIN));
+        let names = Rodeo::with_capacity_and_hasher(capacity, RandomState::default());
+        Variables { names, cells: Vec::new(), bytes: 0, bytes_after_sweep: 0 }
+    }
+
+    #[inline]
+    fn get(&self, name: &str) -> Option<&Rc<Variable>> {
+        self.cells.get(self.names.get(name)?.into_usize())
+    }
+
+    fn add(&mut self, variable: Rc<Variable>) -> Result<()> {
+        self.names.try_get_or_intern(&variable.name).map_err(memory_refused)?;
+        self.bytes += BYTES_PER_VARIABLE + 2 * variable.name.len();
+        self.cells.push(variable);
+        Ok(())
+    }
+
+    /// An interner never shrinks, so once it has doubled it is made again from the names that are still in use.
+    fn sweep(&mut self) -> Result<()> {
+        if self.bytes > UNSWEPT_BYTES + 2 * self.bytes_after_sweep {
+            let mut kept = Variables::new();
+            let in_use =
+                self.cells.iter().filter(|variable| variable.is_set() || Rc::strong_count(variable) > 1);
+            in_use.cloned().try_for_each(|variable| kept.add(variable))?;
+            *self = Variables { bytes_after_sweep: kept.bytes, ..kept };
+        }
+        Ok(())
+    }
+}
+
+pub(crate) struct Namespace {
+    variables: RefCell<Variables>,
+    functions: RefCell<IndexMap<Arc<str>, Callable, RandomState>>,
+    resolver: RefCell<Option<Rc<Resolver>>>,
+    pub watch: Rc<Watch>,
+    has_ints: bool,
+    most_dots: Cell<usize>,
+}
+
+impl Namespace {
+    pub fn new(has_ints: bool) -> Namespace {
+        Namespace {
+            variables: RefCell::new(Variables::new()),
+            functions: RefCell::default(),
+            resolver: RefCell::default(),
+            watch: Rc::default(),
+            has_ints,
+            most_dots: Cell::new(0),
+        }
+    }
+
+    /// The variable, if there is one, set or not.
+    #[inline]
+    pub fn declared(&self, name: &str) -> Option<Rc<Variable>> {
+        self.variables.borrow().get(name).cloned()
+    }
+
+    /// The variable, made unset if there is none. An unset one cannot be told from none, and is dropped when no
+    /// code refers to it.
+    #[inline]
+    pub fn declare(&self, name: &str) -> Result<Rc<Variable>> {
+        let mut variables = self.variables.borrow_mut();
+        if let Some(variable) = variables.get(name) {
+            return Ok(Rc::clone(variable));
+        }
+        variables.sweep()?;
+        let variable = Variable::new(name, &self.watch, self.has_ints);
+        variables.add(Rc::clone(&variable))?;
+        self.most_dots.update(|most| most.max(name.matches('.').count()));
+        Ok(variable)
+    }
+
+    /// No variable's name has more dots than this.
+    pub fn most_dots(&self) -> usize {
+        self.most_dots.get()
+    }
+
+    pub fn declared_count(&self) -> usize {
+        self.variables.borrow().cells.len()
+    }
+
+    pub fn declared_names(&self) -> Vec<String> {
+        self.variables.borrow().cells.iter().map(|variable| variable.name.to_string()).collect()
+    }
+
+    pub fn function(&self, name: &str) -> Option<Callable> {
+        let functions = self.functions.borrow();
+        if functions.is_empty() { None } else { functions.get(name).cloned() }
+    }
+
+    pub fn function_names(&self) -> Vec<String> {
+        self.functions.borrow().keys().map(|name| name.to_string()).collect()
+    }
+
+    /// Gives the function that it replaces, for the caller to drop when it is ready for a destructor.
+    #[must_use]
+    pub fn define(&self, name: Arc<str>, function: Callable) -> Option<Callable> {
+        let replaced = self.functions.borrow_mut().insert(name, function.clone());
+        if replaced.as_ref() != Some(&function) {
+            self.watch.disarm_all();
+        }
+        if replaced.as_ref().map(Callable::arity) != Some(function.arity()) {
+            self.watch.advance_epoch();
+        }
+        replaced
+    }
+
+    /// Whether there was such a function.
+    pub fn remove_function(&self, name: &str) -> bool {
+        let removed = self.functions.borrow_mut().swap_remove(name);
+        self.invalidate();
+        removed.is_some()
+    }
+
+    pub fn resolver(&self) -> Option<Rc<Resolver>> {
+        self.resolver.borrow().clone()
+    }
+
+    pub fn set_resolver(&self, resolver: Option<Rc<Resolver>>) {
+        let _replaced = self.resolver.replace(resolver);
+        self.invalidate();
+    }
+
+    /// Makes programs check what they count on, and cached sources compile again.
+    pub fn invalidate(&self) {
+        self.watch.advance_epoch();
+        self.watch.disarm_all();
+    }
+
+    /// Drops everything, without touching a bound address.
+    pub fn clear(&self) {
+        self.invalidate();
+        self.variables.borrow().cells.iter().for_each(|variable| variable.clear());
+        let _released = (self.functions.take(), self.resolver.take());
+    }
+}

@@ -1,0 +1,302 @@
+//! Calls: inlined, to a routine made for the arguments' types, or to the host.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::builder::Builder;
+use super::control::Join;
+use super::places::{Guess, Place};
+use super::survey::{Callee, Survey};
+use super::walk::{Frame, Held, Operands, Walk};
+use crate::error::{Result, error, quoted};
+use crate::ir::code::{Action, Call, Destination, Inst, Operand, Routine};
+use crate::ir::tree::{Local, Nodes};
+use crate::ir::{Arity, HostBody, Ty};
+
+const MAX_INLINED_NODES: usize = 256;
+/// For a whole source, since functions that each call the next twice would double the code at every level.
+const INLINING_BUDGET: usize = 8192;
+/// Beyond this many sets of argument types, a function takes them boxed.
+const MAX_VARIANTS: usize = 4;
+
+type Signature = SmallVec<[Ty; 8]>;
+
+/// One function compiled for one set of argument types.
+#[derive(Clone)]
+struct Variant {
+    signature: Signature,
+    routine: u32,
+    /// Absent if it never returns. While it is being compiled, this is a guess.
+    result: Option<Ty>,
+    /// Whether a call has counted on `result`.
+    called: bool,
+}
+
+#[derive(Clone, Default)]
+struct Usage {
+    variants: Vec<Variant>,
+    /// How many of its uses are being compiled. Such a function is recursive, and is not inlined again.
+    open: u32,
+}
+
+pub(super) struct Routines {
+    /// By the function's index in the survey, less one for the top level.
+    usage: Vec<Usage>,
+    /// By the routine's number, less one for the top level.
+    finished: Vec<Routine>,
+    inlined_nodes: usize,
+    /// The number of the routine that is being built; 0 for the top level.
+    pub current: u32,
+}
+
+impl Routines {
+    pub fn new(survey: &Survey) -> Routines {
+        Routines {
+            usage: vec![Usage::default(); survey.functions.len() - 1],
+            finished: Vec::new(),
+            inlined_nodes: 0,
+            current: 0,
+        }
+    }
+
+    fn of(&mut self, function: u32) -> &mut Usage {
+        &mut self.usage[function as usize - 1]
+    }
+
+    pub fn finish(self, main: Routine) -> Vec<Routine> {
+        std::iter::once(main).chain(self.finished).collect()
+    }
+}
+
+impl<'a> Frame<'a> {
+    pub fn new(survey: &'a Survey, index: u32, builder: &mut Builder) -> Frame<'a> {
+        let reached = &survey.functions[index as usize];
+        Frame {
+            index,
+            reached,
+            function: &reached.function,
+            locals: vec![Place::Unassigned; reached.function.reassigned.len()],
+            loops: Vec::new(),
+            exit: Join::new(builder, true),
+            depth: 0,
+            call_span: None,
+        }
+    }
+}
+
+impl<'a> Walk<'a> {
+    pub fn call(&mut self, callee: u32, arguments: Nodes) -> Result<Held> {
+        let (survey, caller) = (self.request.survey, self.frame.function);
+        let name = &caller.callees[callee as usize].name;
+        let arguments = self.operands(caller.children(arguments), Operands::new())?;
+        if !self.builder.reachable {
+            return Ok(Held::Nothing);
+        }
+        match self.frame.reached.callees[callee as usize] {
+            Callee::Missing => Ok(self.fail(error!(UnknownName, "there is no function {}", quoted(name)))),
+            Callee::Host(host) => Ok(self.call_host(host, arguments)),
+            Callee::Script(index) => {
+                let function = &survey.functions[index as usize].function;
+                let arity = Arity::exactly(function.param_count);
+                if !arity.allows(arguments.len()) {
+                    return Ok(self.fail(arity.mismatch(&function.signature, arguments.len())));
+                }
+                let site = self.site(None);
+                self.builder.emit(Inst::Charge { steps: function.steps, depth: self.frame.depth + 1, site });
+                if self.should_inline(index) {
+                    self.inline(index, arguments)
+                } else {
+                    self.call_routine(index, arguments)
+                }
+            }
+        }
+    }
+
+    fn call_host(&mut self, host: u32, arguments: Operands) -> Held {
+        let (name, function) = &self.request.survey.hosts[host as usize];
+        if !function.arity.allows(arguments.len()) {
+            return self.fail(function.arity.mismatch(name, arguments.len()));
+        }
+        self.forget_variables();
+        let depth = self.frame.depth;
+        if let HostBody::Values(_) = function.body {
+            return self.boxed(Action::Host { host, depth }, arguments, Some(Ty::Boxed));
+        }
+        let arguments = arguments.into_iter().map(|held| {
+            let number = self.unboxed(held, || error!(Type, "{} takes only numbers", quoted(name)));
+            self.builder.operand(number)
+        });
+        let (arguments, site) = (arguments.collect(), self.site(None));
+        Held::Number(
+            self.builder.produce(Ty::Float, |to| {
+                Inst::Host(Box::new(Call { to, callee: host, arguments, depth, site }))
+            }),
+        )
+    }
+
+    fn should_inline(&mut self, index: u32) -> bool {
+        let reached = &self.request.survey.functions[index as usize];
+        let size = reached.function.node_count();
+        self.request.optimise
+            && size <= MAX_INLINED_NODES
+            && self.routines.inlined_nodes + size <= INLINING_BUDGET
+            && self.routines.of(index).open == 0
+            && !reached
+                .callees
+                .iter()
+                .any(|callee| matches!(*callee, Callee::Script(other) if other == index))
+    }
+
+    fn inline(&mut self, index: u32, arguments: Operands) -> Result<Held> {
+        let frame = Frame::new(self.request.survey, index, &mut self.builder);
+        self.routines.inlined_nodes += frame.function.node_count();
+        let frame = Frame { depth: self.frame.depth + 1, call_span: self.own_span(), ..frame };
+        let (held, frame) = self.within(frame, |walk| {
+            (0..).zip(arguments).for_each(|(param, held)| drop(walk.set_local(Local(param), held)));
+            let held = walk.function_body()?;
+            Ok(walk.owned(held))
+        })?;
+        let boxes = frame
+            .locals
+            .iter()
+            .filter_map(|place| if let Place::Boxed(id) = *place { Some(Held::Temporary(id)) } else { None });
+        let boxes: Operands = boxes.collect();
+        if !boxes.is_empty() {
+            self.emit_boxed(Action::Release, boxes, Destination::Nowhere);
+        }
+        Ok(held)
+    }
+
+    fn within<T>(
+        &mut self,
+        frame: Frame<'a>,
+        compile: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<(T, Frame<'a>)> {
+        self.routines.of(frame.index).open += 1;
+        let (caller, span) = (std::mem::replace(&mut self.frame, frame), self.span);
+        let outcome = compile(self)?;
+        self.routines.of(self.frame.index).open -= 1;
+        self.span = span;
+        Ok((outcome, std::mem::replace(&mut self.frame, caller)))
+    }
+
+    /// The value of the frame's function, from its last statement or a `return`.
+    pub fn function_body(&mut self) -> Result<Held> {
+        let last = self.value(self.frame.function.root)?;
+        let exit = std::mem::take(&mut self.frame.exit);
+        Ok(self.meet(exit, last))
+    }
+
+    fn call_routine(&mut self, index: u32, arguments: Operands) -> Result<Held> {
+        let variant = self.variant(index, arguments.iter().map(Held::ty).collect())?;
+        let (mut numbers, mut boxed) = (Vec::new(), Operands::new());
+        for (held, ty) in arguments.into_iter().zip(&variant.signature) {
+            match held {
+                Held::Number(number) if *ty != Ty::Boxed => numbers.push(self.builder.operand(number)),
+                other => boxed.push(other),
+            }
+        }
+        if !boxed.is_empty() {
+            self.emit_boxed(Action::Pass, boxed, Destination::Nowhere);
+        }
+        self.forget_variables();
+        let (depth, site) = (self.frame.depth + 1, self.site(None));
+        let call = |to| {
+            Inst::Call(Box::new(Call { to, callee: variant.routine, arguments: numbers.into(), depth, site }))
+        };
+        let number = self.builder.produce(Ty::Float, call);
+        Ok(match variant.result {
+            Some(Ty::Boxed) => self.boxed(Action::TakeResult, [], Some(Ty::Boxed)),
+            Some(ty) => Held::Number(number.typed(ty)),
+            None => self.fail(crate::error::Error::internal("a function that never returns did")),
+        })
+    }
+
+    /// The routine for these argument types, compiled now if it is new.
+    fn variant(&mut self, index: u32, mut signature: Signature) -> Result<Variant> {
+        let variants = &mut self.routines.of(index).variants;
+        if variants.len() >= MAX_VARIANTS && variants.iter().all(|variant| variant.signature != signature) {
+            signature.fill(Ty::Boxed);
+        }
+        if let Some(variant) = variants.iter_mut().find(|variant| variant.signature == signature) {
+            variant.called = true;
+            return Ok(variant.clone());
+        }
+        let (position, guess) = (variants.len(), Guess::Result(index, signature.clone()));
+        self.routines.finished.push(Routine::default());
+        let (routine, guessed) = (self.routines.finished.len() as u32, self.guesses.of(&guess));
+        self.routines.of(index).variants.push(Variant {
+            signature: signature.clone(),
+            routine,
+            result: guessed,
+            called: false,
+        });
+        let result = self.compile_routine(index, routine, &signature, guessed)?;
+        let variant = &mut self.routines.of(index).variants[position];
+        let misled = variant.called && result != guessed;
+        variant.result = result;
+        let variant = variant.clone();
+        if misled {
+            self.correct(guess, result.filter(|_| guessed.is_none()).unwrap_or(Ty::Boxed));
+        }
+        Ok(variant)
+    }
+
+    fn compile_routine(
+        &mut self,
+        index: u32,
+        routine: u32,
+        signature: &[Ty],
+        guessed: Option<Ty>,
+    ) -> Result<Option<Ty>> {
+        let function = &self.request.survey.functions[index as usize].function;
+        self.pay()?;
+        self.take_memory(Builder::bytes_for(function.node_count()))?;
+        let mut builder = Builder::new(function.node_count(), self.request.optimise);
+        builder.routine.name = function.name.as_ref().map(Arc::clone);
+        let frame = Frame::new(self.request.survey, index, &mut builder);
+        let caller = (std::mem::replace(&mut self.builder, builder), std::mem::take(&mut self.paid.0));
+        let calling_routine = std::mem::replace(&mut self.routines.current, routine);
+        self.forget_variables();
+        let (result, _) = self.within(frame, |walk| {
+            let arguments: Operands = signature.iter().map(|&ty| walk.parameter(ty)).collect();
+            (0..).zip(arguments).for_each(|(param, held)| drop(walk.set_local(Local(param), held)));
+            let held = walk.function_body()?;
+            Ok(walk.leave_routine(held, guessed))
+        })?;
+        self.pay()?;
+        self.routines.finished[routine as usize - 1] =
+            std::mem::replace(&mut self.builder, caller.0).finish();
+        (self.paid.0, self.routines.current) = (caller.1, calling_routine);
+        Ok(result)
+    }
+
+    /// The routine's next argument. Boxed ones arrive in its first boxes.
+    pub fn parameter(&mut self, ty: Ty) -> Held {
+        if ty == Ty::Boxed {
+            return Held::Temporary(self.builder.new_box());
+        }
+        let index = self.builder.routine.param_count;
+        self.builder.routine.param_count += 1;
+        Held::Number(self.builder.produce(ty, |to| Inst::Param { to, index }))
+    }
+
+    /// Returns `held`, boxed if it is not of the `guessed` type, and gives the routine's type.
+    pub fn leave_routine(&mut self, held: Held, guessed: Option<Ty>) -> Option<Ty> {
+        if !self.builder.reachable {
+            return guessed;
+        }
+        let (number, ty): (Operand, Ty) = match held {
+            Held::Number(number) if guessed.is_none_or(|ty| ty == number.ty) => {
+                (self.builder.operand(number), number.ty)
+            }
+            _ => {
+                self.emit_boxed(Action::Result, [held], Destination::Nowhere);
+                (self.builder.operand(0.0.into()), Ty::Boxed)
+            }
+        };
+        self.builder.emit(Inst::Return(number));
+        Some(ty)
+    }
+}

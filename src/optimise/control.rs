@@ -1,0 +1,180 @@
+//! Branches, loops, and the places where paths meet again.
+
+use smallvec::SmallVec;
+
+use super::builder::Builder;
+use super::walk::{Held, Walk};
+use crate::error::{Error, Result};
+use crate::ir::code::{Action, Argument, BoxedInst, Destination, Inst, Label, Pure};
+use crate::ir::tree::{Kind, NodeId, Nodes};
+use crate::ir::{Sink, Ty};
+use crate::math::ops::{Binary, Compare, flag};
+use crate::value::Value;
+
+#[derive(Clone, Copy)]
+pub(super) struct LoopLabels {
+    pub step: Label,
+    pub exit: Label,
+}
+
+/// Paths that meet with a value each. Its type is known only when the last has arrived, so each leaves a gap for
+/// the instruction that delivers it.
+#[derive(Default)]
+pub(super) struct Join {
+    label: Label,
+    wanted: bool,
+    arrivals: SmallVec<[(usize, Argument); 2]>,
+}
+
+impl Join {
+    pub fn new(builder: &mut Builder, wanted: bool) -> Join {
+        Join { label: builder.new_label(), wanted, arrivals: SmallVec::new() }
+    }
+}
+
+impl Walk<'_> {
+    /// Leaves for the join with `held`.
+    pub fn arrive(&mut self, join: &mut Join, held: Held) {
+        self.deliver(join, held);
+        self.builder.jump(join.label);
+    }
+
+    fn deliver(&mut self, join: &mut Join, held: Held) {
+        if !join.wanted {
+            self.discard(held);
+        } else if self.builder.reachable {
+            join.arrivals.push((self.builder.routine.insts.len(), self.argument(held)));
+            self.builder.emit(Inst::Nothing);
+        }
+    }
+
+    /// Ends the last path, with `last`, and goes on from the join.
+    pub fn meet(&mut self, mut join: Join, last: Held) -> Held {
+        if join.wanted && join.arrivals.is_empty() {
+            return last;
+        }
+        self.deliver(&mut join, last);
+        self.builder.place(join.label);
+        let types = join
+            .arrivals
+            .iter()
+            .map(|(_, argument)| if let Argument::Number(_, ty) = argument { *ty } else { Ty::Boxed });
+        let (to, held) = self.destination(types.reduce(|a, b| if a == b { a } else { Ty::Boxed }));
+        for (gap, argument) in join.arrivals {
+            self.builder.routine.insts[gap] = match (to, argument) {
+                (Destination::Register(to), Argument::Number(value, _)) => {
+                    Inst::Set { to, value: Pure::Copy(value) }
+                }
+                _ => Inst::Boxed(Box::new(BoxedInst {
+                    action: Action::Move,
+                    arguments: Box::new([argument]),
+                    to,
+                    site: self.site(None),
+                })),
+            };
+        }
+        held
+    }
+
+    pub fn block(&mut self, statements: Nodes, wanted: bool) -> Result<Held> {
+        let Some((&last, before)) = self.frame.function.children(statements).split_last() else {
+            return Ok(Held::Constant(Value::None));
+        };
+        before.iter().try_for_each(|&statement| self.effect(statement))?;
+        self.visit(last, wanted)
+    }
+
+    /// Jumps to `to` if the truth of the node is `expected`.
+    fn branch(&mut self, node: NodeId, expected: bool, to: Label) -> Result<()> {
+        let function = self.frame.function;
+        if let Kind::ShortCircuit { stops_at, tests } = function.node(node).kind {
+            return self
+                .guarded(|walk| walk.branch_on_tests(stops_at, function.children(tests), expected, to));
+        }
+        let held = self.value(node)?;
+        if self.builder.reachable {
+            let number = self.unboxed(held, || Error::internal("a test is no number"));
+            self.builder.branch(number, expected, to);
+        }
+        Ok(())
+    }
+
+    fn branch_on_tests(&mut self, stops_at: bool, tests: &[NodeId], expected: bool, to: Label) -> Result<()> {
+        let Some((&last, before)) = tests.split_last() else { return Ok(()) };
+        let past = self.builder.new_label();
+        let stop = if stops_at == expected { to } else { past };
+        before.iter().try_for_each(|&test| self.branch(test, stops_at, stop))?;
+        self.branch(last, expected, to)?;
+        self.builder.place(past);
+        Ok(())
+    }
+
+    pub fn short_circuit(&mut self, stops_at: bool, tests: Nodes) -> Result<Held> {
+        let Some((&last, before)) = self.frame.function.children(tests).split_last() else {
+            return Err(Error::internal("a short circuit has no tests"));
+        };
+        let (mut join, stopped) = (Join::new(&mut self.builder, true), self.builder.new_label());
+        before.iter().try_for_each(|&test| self.branch(test, stops_at, stopped))?;
+        let mut truth = self.value(last)?;
+        if self.builder.reachable {
+            let number = self.unboxed(truth, || Error::internal("a test is no number"));
+            truth = Held::Number(self.binary(Binary::Compare(Compare::Ne), number, 0.0.into()));
+        }
+        if !self.builder.is_jumped_to(stopped) {
+            return Ok(truth);
+        }
+        self.arrive(&mut join, truth);
+        self.builder.place(stopped);
+        Ok(self.meet(join, Held::Number(flag(stops_at).into())))
+    }
+
+    pub fn choose(&mut self, arms: Nodes, wanted: bool) -> Result<Held> {
+        let (tested, otherwise) = self.frame.function.children(arms).as_chunks::<2>();
+        let mut join = Join::new(&mut self.builder, wanted);
+        for &[test, body] in tested {
+            let next = self.builder.new_label();
+            self.branch(test, false, next)?;
+            let held = self.visit(body, wanted)?;
+            if !self.builder.is_jumped_to(next) {
+                return Ok(self.meet(join, held));
+            }
+            self.arrive(&mut join, held);
+            self.builder.place(next);
+        }
+        let held =
+            otherwise.first().map_or(Ok(Held::Constant(Value::None)), |&body| self.visit(body, wanted))?;
+        Ok(self.meet(join, held))
+    }
+
+    pub fn repeat(&mut self, test: NodeId, body: NodeId, step: NodeId, steps: u32) -> Result<Held> {
+        let span = self.span;
+        let labels = LoopLabels { step: self.builder.new_label(), exit: self.builder.new_label() };
+        let head = self.builder.begin_loop();
+        self.branch(test, false, labels.exit)?;
+        self.span = span;
+        self.charge(steps);
+        self.frame.loops.push(labels);
+        self.effect(body)?;
+        self.frame.loops.pop();
+        self.builder.place(labels.step);
+        self.effect(step)?;
+        self.builder.end_loop(head);
+        self.builder.place(labels.exit);
+        Ok(Held::Constant(Value::None))
+    }
+
+    pub fn leave_turn(&mut self, to: fn(&LoopLabels) -> Label) -> Result<Held> {
+        let label =
+            self.frame.loops.last().map(to).ok_or_else(|| Error::internal("there is no loop to leave"))?;
+        self.builder.jump(label);
+        Ok(Held::Nothing)
+    }
+
+    pub fn return_value(&mut self, value: NodeId) -> Result<Held> {
+        let held = self.value(value)?;
+        let mut exit = std::mem::take(&mut self.frame.exit);
+        self.arrive(&mut exit, held);
+        self.frame.exit = exit;
+        Ok(Held::Nothing)
+    }
+}

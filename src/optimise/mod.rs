@@ -1,0 +1,105 @@
+//! From a tree to typed code, for the types that the variables hold now.
+//!
+//! One walk of the tree infers types, inlines calls, folds constants and shares repeated work. It guesses that a
+//! local, a variable or a recursive function keeps one unboxed type; a wrong guess is noted and the walk repeated.
+//! Types decide only how fast code is. Nothing here changes a result, an error or the count of steps.
+
+mod builder;
+mod calls;
+mod cleanup;
+mod control;
+mod flatten;
+mod places;
+mod simplify;
+mod survey;
+mod variables;
+mod walk;
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::ir::code::{Code, Links, Tables};
+use crate::ir::{Callable, Resolver, Shape, Variable};
+use crate::limits::{Heap, Limits};
+use crate::namespace::Namespace;
+use crate::value::Value;
+pub(crate) use flatten::flatten;
+use places::Guesses;
+pub(crate) use survey::Survey;
+use walk::Walk;
+
+/// After this many walks every guess is given up, which bounds the time for any source.
+const MAX_GUESSING_WALKS: usize = 6;
+
+/// Where the variables of a [`Survey`] are when the code runs.
+#[derive(Clone, Copy)]
+pub(crate) enum Setting<'a> {
+    /// In the context. The `unstable` ones keep changing their shape, so nothing is assumed of them.
+    Program { read_only: bool, unstable: &'a [Rc<Variable>] },
+    /// Private to a call. `captured` has the value of each variable that is no parameter.
+    Kernel { params: &'a [Rc<Variable>], captured: &'a [Option<Value>] },
+}
+
+pub(crate) struct Request<'a> {
+    pub survey: &'a Survey,
+    pub setting: Setting<'a>,
+    pub limits: Limits,
+    /// Off only in tests, which compare the two.
+    pub optimise: bool,
+}
+
+pub(crate) struct Optimised {
+    pub code: Code,
+    pub tables: Tables,
+    pub links: Links,
+    pub assumptions: Assumptions,
+}
+
+/// What a program's code counts on. While it holds, the code may run.
+pub(crate) struct Assumptions {
+    variables: Box<[(Rc<Variable>, (Shape, u32))]>,
+    functions: Box<[(Arc<str>, Option<Callable>)]>,
+    resolver: Option<Rc<Resolver>>,
+    /// Steps and call depth, which short code checks once, when it is compiled.
+    limits: (i64, i64),
+}
+
+impl Assumptions {
+    pub fn hold(&self, namespace: &Namespace, limits: Limits) -> bool {
+        let address =
+            |resolver: &Option<Rc<Resolver>>| resolver.as_ref().map(|resolver| Rc::as_ptr(resolver).addr());
+        self.reshaped().next().is_none()
+            && self.functions.iter().all(|(name, function)| namespace.function(name) == *function)
+            && address(&namespace.resolver()) == address(&self.resolver)
+            && self.limits == (limits.steps, limits.call_depth)
+    }
+
+    /// The variables that are no longer as they were.
+    pub fn reshaped(&self) -> impl Iterator<Item = &Rc<Variable>> {
+        self.variables
+            .iter()
+            .filter(|(variable, state)| variable.state() != *state)
+            .map(|(variable, _)| variable)
+    }
+
+    /// Asks to be told, through the context's [`Watch`](crate::ir::Watch), when a variable changes its shape.
+    pub fn watch(&self) {
+        self.variables.iter().for_each(|(variable, _)| variable.mark_watched());
+    }
+}
+
+pub(crate) fn optimise(request: &Request) -> Result<Optimised> {
+    let mut guesses = Guesses::default();
+    loop {
+        let heap = Heap::new(request.limits.memory);
+        if let Some(mut optimised) = Walk::new(request, &mut guesses, &heap).run()? {
+            cleanup::finish(&mut optimised.code, request);
+            return Ok(optimised);
+        }
+        guesses.walks += 1;
+        if guesses.walks > MAX_GUESSING_WALKS {
+            return Err(crate::error::Error::internal("type inference did not settle"));
+        }
+    }
+}

@@ -1,0 +1,358 @@
+//! How code reaches each of the context's variables, or a kernel's private copies of them.
+
+use std::rc::Rc;
+
+use super::Setting;
+use super::builder::Block;
+use super::control::Join;
+use super::places::{Guess, Place};
+use super::walk::{Held, Walk};
+use crate::error::Result;
+use crate::ir::code::{Access, Action, Destination, Failure, Holder, Inst};
+use crate::ir::tree::{NodeId, VariableId};
+use crate::ir::{BEYOND_I32, Calc, Emit, Num, Shape, Ty, Variable};
+use crate::math::ops::{I32_ABOVE, I32_BELOW};
+
+#[derive(Clone)]
+enum Plan {
+    /// A number at the variable's address. If it is not set yet, a store is expected to give it this shape.
+    Memory { shape: Shape, is_set: bool },
+    /// Any value, through the variable's own functions. With `assumed` false, for any shape, now and later.
+    Dynamic { assumed: bool },
+    /// It cannot change during a run. Absent if it is unset.
+    Fixed(Option<Held>),
+    /// Private to a run. If it starts unset, `is_set` holds 1 or 0.
+    Private { place: Place, is_set: Option<Place> },
+}
+
+#[derive(Clone)]
+struct Planned {
+    plan: Plan,
+    /// The number that it held in a block, at a count of [`Variables::changes`].
+    holds: Option<(Num, Block, u32)>,
+    /// A block that stored to it, in the routine of that number.
+    stored_in: Option<(Block, u32)>,
+}
+
+#[derive(Default)]
+pub(super) struct Variables {
+    /// By the index in the survey.
+    planned: Vec<Planned>,
+    /// Counts the instructions that may change any variable: two may be bound to one address.
+    changes: u32,
+    /// Whether a callback may change a variable's shape during a run.
+    pub may_change: bool,
+}
+
+impl<'a> Walk<'a> {
+    fn variable(&self, index: u32) -> &'a Rc<Variable> {
+        &self.request.survey.variables[index as usize].variable
+    }
+
+    fn index_of(&self, variable: VariableId) -> u32 {
+        self.frame.reached.variables[variable.0 as usize]
+    }
+
+    pub fn forget_variables(&mut self) {
+        self.variables.changes += 1;
+    }
+
+    pub fn plan_variables(&mut self) -> Result<()> {
+        let survey = self.request.survey;
+        self.take_memory(survey.variables.len() * 2 * size_of::<Planned>())?;
+        let plans: Vec<Plan> = match self.request.setting {
+            Setting::Program { unstable, .. } => {
+                let retyped = survey.may_retype_variables();
+                self.variables.may_change = retyped || !survey.hosts.is_empty();
+                (0..survey.variables.len() as u32)
+                    .map(|index| self.plan_in_context(index, unstable, retyped))
+                    .collect()
+            }
+            Setting::Kernel { params, captured } => {
+                let arguments: foldhash::HashMap<_, _> =
+                    params.iter().map(|param| (Rc::as_ptr(param), self.parameter(Ty::Float))).collect();
+                let initial = survey.variables.iter().zip(captured).map(|(surveyed, value)| {
+                    arguments
+                        .get(&Rc::as_ptr(&surveyed.variable))
+                        .cloned()
+                        .or_else(|| value.clone().map(Held::of))
+                });
+                (0..).zip(initial).map(|(index, initial)| self.plan_private(index, initial)).collect()
+            }
+        };
+        self.variables.planned =
+            plans.into_iter().map(|plan| Planned { plan, holds: None, stored_in: None }).collect();
+        Ok(())
+    }
+
+    fn plan_in_context(&self, index: u32, unstable: &[Rc<Variable>], retyped: bool) -> Plan {
+        let (variable, guessed) = (self.variable(index), self.guesses.of(&Guess::Variable(index)));
+        let changes = self.variables.may_change || self.request.survey.variables[index as usize].written;
+        match variable.shape.get() {
+            _ if unstable.iter().any(|other| Rc::ptr_eq(other, variable)) => Plan::Dynamic { assumed: false },
+            Shape::Constant => Plan::Fixed(variable.get().map(Held::of)),
+            _ if guessed == Some(Ty::Boxed) => Plan::Dynamic { assumed: false },
+            _ if retyped => Plan::Dynamic { assumed: !variable.is_set() },
+            Shape::Boxed => Plan::Dynamic { assumed: true },
+            Shape::Unset if !changes => Plan::Fixed(None),
+            Shape::Unset => Plan::Memory {
+                shape: if guessed == Some(Ty::Int) { Shape::Int } else { Shape::Float },
+                is_set: false,
+            },
+            shape => Plan::Memory { shape, is_set: true },
+        }
+    }
+
+    fn plan_private(&mut self, index: u32, initial: Option<Held>) -> Plan {
+        let (written, shared) =
+            (self.request.survey.variables[index as usize].written, self.guesses.is_shared(index));
+        let in_register = matches!(initial, Some(Held::Number(number)) if number.constant().is_none());
+        let is_constant = self.variable(index).shape.get() == Shape::Constant && !in_register;
+        if is_constant || !(written || in_register) {
+            return Plan::Fixed(initial);
+        }
+        if let (Some(argument), false, false) = (&initial, written, shared) {
+            return Plan::Private { place: Place::Alias(argument.clone()), is_set: None };
+        }
+        let ty =
+            self.guesses.of(&Guess::Variable(index)).or(initial.as_ref().map(Held::ty)).unwrap_or(Ty::Float);
+        let is_set = initial.is_none().then(|| self.new_place(Ty::Float, shared));
+        if let Some(flag) = &is_set {
+            self.write_place(flag, Held::Number(0.0.into()));
+        }
+        let place = self.new_place(ty, shared);
+        self.write_place(&place, initial.unwrap_or(Held::Number(0.0.into())));
+        Plan::Private { place, is_set }
+    }
+
+    /// The plan, unless a routine cannot reach the top level's place for it, which the next walk mends.
+    fn plan_of(&mut self, index: u32) -> Plan {
+        match self.variables.planned[index as usize].plan.clone() {
+            Plan::Private { place, .. }
+                if self.routines.current != 0
+                    && !matches!(place, Place::Static(..) | Place::StaticBox(_)) =>
+            {
+                self.guesses.share(index);
+                self.stale = true;
+                Plan::Private { place: self.new_place(place.ty(), true), is_set: None }
+            }
+            plan => plan,
+        }
+    }
+
+    fn is_stored(&self, index: u32) -> bool {
+        let stored_in = self.variables.planned[index as usize].stored_in;
+        !self.variables.may_change
+            && stored_in.is_some_and(|(block, routine)| {
+                routine == self.routines.current && self.builder.is_open(block)
+            })
+    }
+
+    fn note_store(&mut self, index: u32) {
+        if !self.is_stored(index) {
+            self.variables.planned[index as usize].stored_in =
+                Some((self.builder.block(), self.routines.current));
+        }
+    }
+
+    fn access(&mut self, index: u32, shape: Shape, is_set: bool) -> Access {
+        let is_certain = (is_set && !self.variables.may_change) || self.is_stored(index);
+        Access {
+            variable: index,
+            shape,
+            ty: self.variable(index).type_of(shape),
+            checked: (!is_certain).then(|| self.site(None)),
+        }
+    }
+
+    pub fn read_variable(&mut self, variable: VariableId, otherwise: Option<NodeId>) -> Result<Held> {
+        let index = self.index_of(variable);
+        let otherwise = otherwise.filter(|_| !self.is_stored(index));
+        match (self.plan_of(index), otherwise) {
+            (Plan::Fixed(Some(held)), _) => Ok(held),
+            (Plan::Fixed(None), Some(otherwise)) => self.value(otherwise),
+            (Plan::Fixed(None), None) => Ok(self.fail(self.variable(index).unset_error())),
+            (Plan::Memory { shape, is_set: false }, Some(otherwise)) => {
+                let is_set = self.builder.produce(Ty::Float, |to| Inst::IsSet { to, variable: index });
+                self.if_set(is_set, |walk| Held::Number(walk.load(index, shape, false)), otherwise)
+            }
+            (Plan::Memory { shape, is_set }, _) => Ok(Held::Number(self.load(index, shape, is_set))),
+            (Plan::Dynamic { .. }, None) => {
+                Ok(self.boxed(Action::Load(Holder::Variable(index)), [], Some(Ty::Boxed)))
+            }
+            (Plan::Dynamic { .. }, Some(otherwise)) => {
+                let (into, found) = (self.builder.new_box(), self.builder.new_register());
+                self.emit_boxed(Action::TryLoad { variable: index, into }, [], Destination::Register(found));
+                self.if_set(Num::in_register(found, Ty::Float), |_| Held::Temporary(into), otherwise)
+            }
+            (Plan::Private { place, is_set }, _) => {
+                // A routine or an inlined call may change it before the value is used.
+                let read = |walk: &mut Self| {
+                    let held = walk.read_place(&place);
+                    walk.owned(held)
+                };
+                match (self.doubt(index, is_set), otherwise) {
+                    (Some(is_set), Some(otherwise)) => return self.if_set(is_set, read, otherwise),
+                    (Some(is_set), None) => self.require_set(index, is_set),
+                    (None, _) => {}
+                }
+                Ok(read(self))
+            }
+        }
+    }
+
+    /// Whether a private variable is set, unless it certainly is.
+    fn doubt(&mut self, index: u32, is_set: Option<Place>) -> Option<Num> {
+        let flag = is_set.filter(|_| !self.is_stored(index))?;
+        if let Held::Number(number) = self.read_place(&flag) { Some(number) } else { None }
+    }
+
+    fn require_set(&mut self, index: u32, is_set: Num) {
+        self.fail_when(is_set, false, Failure::Error(self.variable(index).unset_error()));
+    }
+
+    fn if_set(
+        &mut self,
+        is_set: Num,
+        read: impl FnOnce(&mut Self) -> Held,
+        otherwise: NodeId,
+    ) -> Result<Held> {
+        let (mut join, unset) = (Join::new(&mut self.builder, true), self.builder.new_label());
+        self.builder.branch(is_set, false, unset);
+        let held = read(self);
+        if !self.builder.is_jumped_to(unset) {
+            return Ok(held);
+        }
+        self.arrive(&mut join, held);
+        self.builder.place(unset);
+        let held = self.value(otherwise)?;
+        Ok(self.meet(join, held))
+    }
+
+    fn load(&mut self, index: u32, shape: Shape, is_set: bool) -> Num {
+        if let Some((number, block, changes)) = self.variables.planned[index as usize].holds
+            && changes == self.variables.changes
+            && self.builder.is_current(block)
+        {
+            return number;
+        }
+        let access = self.access(index, shape, is_set);
+        let number = self.builder.produce(access.ty, |to| Inst::Load { to, access });
+        self.remember(index, number);
+        number
+    }
+
+    fn remember(&mut self, index: u32, number: Num) {
+        let holds = (number, self.builder.block(), self.variables.changes);
+        self.variables.planned[index as usize].holds = self.request.optimise.then_some(holds);
+    }
+
+    /// The plan for a variable that is about to be changed; absent after emitting the failure, if it may not be.
+    fn plan_for_change(&mut self, index: u32) -> Option<Plan> {
+        let error = match (self.plan_of(index), self.request.setting) {
+            (Plan::Fixed(_), _) => self.variable(index).constant_error(),
+            (plan @ Plan::Private { .. }, _) => return Some(plan),
+            (_, Setting::Program { read_only: true, .. }) => self.variable(index).read_only_error(),
+            (plan, _) => {
+                self.forget_variables();
+                return Some(plan);
+            }
+        };
+        self.fail(error);
+        None
+    }
+
+    /// Notes that a variable is given a value of the type `stored`, which its plan has no room for.
+    fn widen(&mut self, index: u32, stored: Ty, starts_unset: bool) {
+        let guess = Guess::Variable(index);
+        let is_first_guess = starts_unset && self.guesses.of(&guess).is_none();
+        let ty = if is_first_guess { stored } else { Ty::Boxed };
+        self.correct(guess, ty);
+        // The rest of this walk goes on with the new type, to find what follows from it.
+        self.variables.planned[index as usize].plan =
+            Plan::Private { place: self.new_place(ty, true), is_set: None };
+    }
+
+    pub fn write_variable(&mut self, variable: VariableId, held: Held) {
+        let index = self.index_of(variable);
+        match (self.plan_for_change(index), held) {
+            (None, _) => return,
+            (Some(Plan::Memory { shape, is_set }), Held::Number(number))
+                if self.can_store(index, shape, number.ty) =>
+            {
+                self.store(index, shape, is_set, number);
+            }
+            (Some(Plan::Memory { is_set, .. }), held) => self.widen(index, held.ty(), !is_set),
+            (Some(Plan::Private { place, is_set }), held)
+                if place.ty() != Ty::Boxed && place.ty() != held.ty() =>
+            {
+                self.widen(index, held.ty(), is_set.is_some());
+            }
+            (Some(Plan::Private { place, is_set }), held) => {
+                self.write_place(&place, held);
+                if let Some(flag) = is_set.filter(|_| !self.is_stored(index)) {
+                    self.write_place(&flag, Held::Number(1.0.into()));
+                }
+            }
+            (Some(_), held) => {
+                self.emit_boxed(Action::Store(Holder::Variable(index)), [held], Destination::Nowhere)
+            }
+        }
+        self.note_store(index);
+    }
+
+    fn can_store(&self, index: u32, shape: Shape, ty: Ty) -> bool {
+        matches!(shape, Shape::BoundF32 | Shape::BoundI32) || self.variable(index).type_of(shape) == ty
+    }
+
+    fn store(&mut self, index: u32, shape: Shape, is_set: bool, number: Num) {
+        let access = Access { ty: number.ty, ..self.access(index, shape, is_set) };
+        if shape == Shape::BoundI32 && access.checked.is_none() && number.ty != Ty::Int {
+            let c = Emit::new(self, 0);
+            c.require(c.both(c.gt(number, I32_BELOW), c.lt(number, I32_ABOVE)), &BEYOND_I32);
+        }
+        let value = self.builder.operand(number);
+        self.builder.emit(Inst::Store { value, access });
+        if matches!(shape, Shape::Float | Shape::Int) && !self.variables.may_change {
+            self.remember(index, number);
+        }
+    }
+
+    /// Where a variable's value can be changed in place; absent if it cannot, at least in this walk.
+    pub fn holder_of_variable(&mut self, variable: VariableId) -> Option<Holder> {
+        let index = self.index_of(variable);
+        let holder = match self.plan_for_change(index)? {
+            Plan::Dynamic { .. } => Some(Holder::Variable(index)),
+            Plan::Private { place, is_set } => {
+                if let Some(is_set) = self.doubt(index, is_set) {
+                    self.require_set(index, is_set);
+                }
+                place.holder()
+            }
+            _ => None,
+        };
+        if holder.is_none() {
+            self.widen(index, Ty::Boxed, false);
+        }
+        holder
+    }
+
+    pub fn linked_variables(&self) -> Vec<Rc<Variable>> {
+        let in_context = matches!(self.request.setting, Setting::Program { .. });
+        self.request
+            .survey
+            .variables
+            .iter()
+            .filter(|_| in_context)
+            .map(|surveyed| Rc::clone(&surveyed.variable))
+            .collect()
+    }
+
+    pub fn assumed_variables(&self) -> Box<[(Rc<Variable>, (Shape, u32))]> {
+        let variables = self.request.survey.variables.iter().zip(&self.variables.planned);
+        let assumed = variables.filter(|(_, planned)| {
+            !matches!(planned.plan, Plan::Dynamic { assumed: false } | Plan::Private { .. })
+        });
+        assumed.map(|(surveyed, _)| (Rc::clone(&surveyed.variable), surveyed.variable.state())).collect()
+    }
+}

@@ -1,0 +1,251 @@
+//! The state of one run, which the interpreter and machine code share.
+//!
+//! A callback may start another run, which charges this one, so a [`Run`] is reached through a raw pointer and
+//! no reference to it is held across a callback.
+
+mod callbacks;
+mod frames;
+
+use std::cell::Cell;
+use std::mem::MaybeUninit;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ptr::null_mut;
+
+use smallvec::SmallVec;
+
+use crate::error::{Error, Result, error, quoted};
+use crate::ir::code::{Access, Links, SiteId, Tables};
+use crate::ir::{Num, Ty};
+use crate::limits::{Charge, Limits, Meter, Signal};
+use crate::math::ops::to_i32;
+use crate::value::{Adopt, Value};
+pub(crate) use callbacks::fail_current_run;
+use frames::Spill;
+pub(crate) use frames::{Caller, HEADER_SLOTS};
+
+/// Each takes some of the host's stack.
+const MAX_NESTED_RUNS: u32 = 32;
+/// Slots of frames that a run keeps on the host's stack.
+const INLINE_SLOTS: usize = 128;
+
+thread_local! {
+    /// The innermost run of this thread that may be in a callback.
+    static CURRENT: Cell<*mut Run<'static>> = const { Cell::new(null_mut()) };
+}
+
+/// What compiled code returns: 0, or an error's kind.
+pub(crate) type Status = i32;
+
+/// A way into a leaf, or into anything else that stores a number or fails. Only some need their `owner`.
+pub(crate) type LeafEntry = unsafe extern "C" fn(owner: *const (), out: *mut f64, args: *const f64) -> Status;
+
+/// A leaf that cannot fail.
+pub(crate) type BareFunction = unsafe extern "C" fn(args: *const f64) -> f64;
+
+/// How code starts and ends.
+#[derive(Clone, Copy)]
+pub(crate) enum Convention {
+    /// It has no [`Run`]. It stores its result through a pointer, or gives what `report(data, site)` gives.
+    Leaf { report: unsafe extern "C" fn(*const (), SiteId) -> Status, data: *const () },
+    /// It leaves its result or its error in the [`Run`].
+    Run,
+}
+
+/// What a run is given.
+pub(crate) struct Setup<'a> {
+    pub meter: Meter<'a>,
+    pub tables: &'a Tables,
+    pub links: &'a Links,
+    pub limits: &'a Limits,
+    pub adopt: Adopt,
+    /// A program's run ends when its context is freed; a kernel's goes on.
+    pub needs_context: bool,
+}
+
+pub(crate) struct Run<'a> {
+    pub meter: Meter<'a>,
+    /// The calls that may still be opened.
+    pub depth_left: i64,
+    /// The numeric statics, and then the frames.
+    pub base: *mut f64,
+    pub end: *mut f64,
+    spill: Option<Spill>,
+    /// Where the interpreter's running routine has its frame.
+    pub frame: *mut f64,
+    pub result: f64,
+    /// The static boxes, and then those of each open routine.
+    pub boxes: SmallVec<[Value; 8]>,
+    pub first_box: usize,
+    boxes_charge: Option<Charge>,
+    /// The boxed result of the routine that returned last.
+    pub returned: Value,
+    pub tables: &'a Tables,
+    pub links: &'a Links,
+    limits: &'a Limits,
+    adopt: Adopt,
+    needs_context: bool,
+    error: Option<Error>,
+    /// What the running callback said through `expr_fail`, and the signal as it was seen before.
+    host_failure: Option<(String, u64)>,
+    outer: *mut Run<'static>,
+    nesting: u32,
+}
+
+/// Turns a panic into an error, since none may reach the host or unwind through machine code.
+#[inline]
+pub(crate) fn shielded<T>(call: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|_| Err(Error::internal("it panicked")))
+}
+
+/// The innermost run in progress on this thread that shares `signal`, and so belongs to the same context.
+#[inline]
+fn enclosing(mut run: *mut Run<'static>, signal: &Signal) -> Option<*mut Run<'static>> {
+    // SAFETY: `CURRENT` and `outer` name only runs that are further up this thread's stack.
+    unsafe {
+        while !run.is_null() && !std::ptr::eq((*run).meter.signal, signal) {
+            run = (*run).outer;
+        }
+    }
+    (!run.is_null()).then_some(run)
+}
+
+/// Charges the run whose callback this is, if there is one, for work such as compiling.
+pub(crate) fn charge_enclosing_run(signal: &Signal, steps: usize) -> Result<()> {
+    // SAFETY: the run waits in a callback, so nothing else refers to it.
+    enclosing(CURRENT.get(), signal).map_or(Ok(()), |run| unsafe { (*run).meter.work(steps) })
+}
+
+impl<'a> Run<'a> {
+    /// Calls `body` with a new run, which shares the steps and the call depth of the one that it is nested in.
+    #[inline(always)]
+    pub fn with<T>(setup: Setup<'a>, body: impl FnOnce(*mut Run<'a>) -> Result<T>) -> Result<T> {
+        let Setup { meter, tables, links, limits, adopt, needs_context } = setup;
+        let mut slots = MaybeUninit::<[f64; INLINE_SLOTS]>::uninit();
+        let base = slots.as_mut_ptr().cast::<f64>();
+        let mut run = Run {
+            meter,
+            depth_left: limits.call_depth,
+            base,
+            end: base.wrapping_add(INLINE_SLOTS),
+            spill: None,
+            frame: base,
+            result: 0.0,
+            boxes: SmallVec::new(),
+            first_box: 0,
+            boxes_charge: None,
+            returned: Value::None,
+            tables,
+            links,
+            limits,
+            adopt,
+            needs_context,
+            error: None,
+            host_failure: None,
+            outer: CURRENT.get(),
+            nesting: 0,
+        };
+        let payer = if run.outer.is_null() { None } else { run.nest()? };
+        let (outer, run) = (run.outer, &raw mut run);
+        if tables.calls_back {
+            CURRENT.set(run.cast());
+        }
+        let outcome = shielded(|| body(run));
+        if tables.calls_back {
+            CURRENT.set(outer);
+        }
+        if let Some((payer, steps_before)) = payer {
+            // SAFETY: this run is over, and the other waits in a callback further up the stack.
+            let (spent, meter) = unsafe { (steps_before - (*run).meter.steps_left(), &mut (*payer).meter) };
+            meter.set_steps_left(meter.steps_left() - spent);
+        }
+        outcome
+    }
+
+    /// Gives the run that pays for this one, and the steps that this one starts with.
+    #[cold]
+    fn nest(&mut self) -> Result<Option<(*mut Run<'static>, i64)>> {
+        // SAFETY: the outer run waits in a callback further up the stack.
+        self.nesting = unsafe { (*self.outer).nesting } + 1;
+        if self.nesting > MAX_NESTED_RUNS {
+            return Err(error!(
+                Limit,
+                "callbacks have started more than {MAX_NESTED_RUNS} runs inside one another"
+            ));
+        }
+        let Some(payer) = enclosing(self.outer, self.meter.signal) else { return Ok(None) };
+        // SAFETY: as above.
+        let enclosing = unsafe { &*payer };
+        self.depth_left = self.depth_left.min(enclosing.depth_left);
+        self.meter.seen = enclosing.host_failure.as_ref().map_or(enclosing.meter.seen, |&(_, seen)| seen);
+        self.meter.set_steps_left(self.meter.steps_left().min(enclosing.meter.steps_left()));
+        self.meter.signal.check(self.meter.seen)?;
+        Ok(Some((payer, self.meter.steps_left())))
+    }
+
+    /// What a status from compiled code stands for.
+    #[inline]
+    pub fn outcome(&mut self, status: Status) -> Result<()> {
+        if status == 0 {
+            Ok(())
+        } else {
+            Err(self.error.take().unwrap_or_else(|| Error::internal("a failure has no error")))
+        }
+    }
+
+    /// Keeps the error that ends the run, placed at `site` or at the call in this source that led there.
+    ///
+    /// # Safety
+    /// `frame` is the frame of the running routine.
+    #[cold]
+    pub unsafe fn fail(&mut self, frame: *mut f64, site: SiteId, error: Error) -> Status {
+        let sites = &self.tables.sites;
+        let mut error = sites[site as usize].place(error);
+        // SAFETY: passed on from the caller.
+        if let Some(span) =
+            unsafe { Caller::chain(frame) }.find_map(|caller| sites[caller.site as usize].span)
+        {
+            error = error.at(span);
+        }
+        self.error.insert(error).kind() as Status
+    }
+
+    /// The slow way of a `Charge`, whose steps are already taken from the fuel.
+    #[cold]
+    pub fn settle_charge(&mut self, depth: u32) -> Result<()> {
+        if self.depth_left < i64::from(depth) {
+            let limit = self.limits.call_depth;
+            return Err(error!(
+                Limit,
+                "calls go more than {limit} deep, the limit set by the option `max_call_depth`"
+            ));
+        }
+        self.meter.refuel()
+    }
+
+    /// The slow way of a checked load: the variable is unset, or a callback has changed its shape.
+    #[cold]
+    pub fn load_reshaped(&self, access: Access) -> Result<f64> {
+        let variable = &self.links.variables[access.variable as usize];
+        let value = variable.get().ok_or_else(|| variable.unset_error())?;
+        let fits = |number: &f64| {
+            access.ty == Ty::Float || to_i32(*number).is_some_and(|whole| f64::from(whole) == *number)
+        };
+        let changed = || {
+            error!(
+                Type,
+                "a host function changed the type of {} while this formula ran",
+                quoted(&variable.name)
+            )
+        };
+        value
+            .as_number()
+            .filter(fits)
+            .map(|number| if access.ty == Ty::Int { number + 0.0 } else { number })
+            .ok_or_else(changed)
+    }
+
+    /// The slow way of a checked store.
+    pub fn store_reshaped(&self, access: Access, number: f64) -> Result<()> {
+        self.links.variables[access.variable as usize].set(Num::new(number, access.ty).boxed())
+    }
+}

@@ -1,0 +1,56 @@
+//! A source text, decoded from what the host passed, and places in it.
+
+mod decode;
+mod excerpt;
+
+use std::ops::Range;
+
+use decode::Encoding;
+
+/// Byte offsets in a decoded source.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    /// Offsets fit, since [`MAX_SOURCE_BYTES`] bounds every source.
+    pub fn new(start: usize, end: usize) -> Span {
+        Span { start: start as u32, end: end as u32 }
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end.max(self.start) }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// Decoding can triple a source, and a [`Span`] holds 32-bit offsets.
+pub(crate) const MAX_SOURCE_BYTES: usize = 1 << 30;
+
+#[derive(Debug)]
+pub(crate) struct Source {
+    text: Box<str>,
+    encoding: Encoding,
+    /// One bit for each byte of `text` that stands in for something undecodable; empty if none does.
+    undecodable: Box<[u64]>,
+}
+
+impl Source {
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn whole(&self) -> Span {
+        Span::new(0, self.text.len())
+    }
+
+    fn is_undecodable(&self, offset: usize) -> bool {
+        self.undecodable.get(offset / 64).is_some_and(|bits| bits >> (offset % 64) & 1 == 1)
+    }
+}

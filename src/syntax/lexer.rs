@@ -1,0 +1,130 @@
+//! From text to tokens, one at a time.
+
+use super::{Comment, Grammar, Symbol};
+use crate::error::{Error, Result, error, quoted};
+use crate::source::{Source, Span};
+
+#[derive(Clone, Copy)]
+pub(crate) enum TokenKind {
+    End,
+    Number(f64),
+    /// Its text has the quotes, and the escapes as they were written.
+    String,
+    Name,
+    Symbol(&'static Symbol),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Token {
+    pub kind: TokenKind,
+    pub span: Span,
+    /// Whether a line ends between the token before and this one.
+    pub starts_line: bool,
+    /// Where a line comment starts on the line of the token before, if one does.
+    pub comment_before: Option<u32>,
+}
+
+impl Token {
+    pub(super) const START: Token = Token {
+        kind: TokenKind::End,
+        span: Span { start: 0, end: 0 },
+        starts_line: true,
+        comment_before: None,
+    };
+
+    #[inline]
+    pub fn symbol(&self) -> Option<&'static Symbol> {
+        if let TokenKind::Symbol(symbol) = self.kind { Some(symbol) } else { None }
+    }
+
+    /// Whether this is the symbol `text`, in any of its spellings.
+    #[inline]
+    pub fn is(&self, text: &str) -> bool {
+        self.symbol().is_some_and(|symbol| symbol.text == text)
+    }
+
+    pub fn is_end(&self) -> bool {
+        matches!(self.kind, TokenKind::End)
+    }
+
+    pub fn is_name(&self) -> bool {
+        matches!(self.kind, TokenKind::Name)
+    }
+}
+
+/// The token after `previous`.
+#[inline]
+pub(super) fn next_token<G: Grammar>(grammar: &G, source: &Source, previous: &Token) -> Result<Token> {
+    let (lexicon, text) = (G::LEXICON, source.text());
+    let mut token = Token { starts_line: false, ..Token::START };
+    let mut at = previous.span.end as usize;
+    while let Some(first) = text[at..].chars().next() {
+        let rest = &text[at..];
+        if lexicon.is_blank(first) {
+            token.starts_line |= matches!(first, '\n' | '\r');
+            at += first.len_utf8();
+        } else if let Some(len) = comment_len(lexicon.comments, rest, at, &mut token)? {
+            at += len;
+        } else {
+            let read = read_token(grammar, rest, at, previous);
+            // A byte that is not UTF-8 explains whatever else is wrong with its token.
+            let end = read.as_ref().map_or(at + 1, |(_, len)| at + len);
+            source.check_decoded(Span::new(at, end))?;
+            return Ok(Token { kind: read?.0, span: Span::new(at, end), ..token });
+        }
+    }
+    // A fault at the end is shown after the last token, not after the blank lines that follow it.
+    Ok(Token { span: Span { start: previous.span.end, end: previous.span.end }, ..token })
+}
+
+/// The length of the comment that `rest` starts with, if it starts with one.
+#[inline]
+fn comment_len(comments: &[Comment], rest: &str, at: usize, token: &mut Token) -> Result<Option<usize>> {
+    for comment in comments {
+        match *comment {
+            Comment::Line(opener) if rest.starts_with(opener) => {
+                token.comment_before = token.comment_before.or((!token.starts_line).then_some(at as u32));
+                return Ok(Some(rest.find(['\n', '\r']).unwrap_or(rest.len())));
+            }
+            Comment::Block(opener, closer) if rest.starts_with(opener) => {
+                let unclosed = || {
+                    error!(Syntax, "this comment is never closed: `{closer}` is missing")
+                        .at(Span::new(at, at + opener.len()))
+                };
+                let len =
+                    opener.len() + rest[opener.len()..].find(closer).ok_or_else(unclosed)? + closer.len();
+                token.starts_line |= rest[..len].contains(['\n', '\r']);
+                return Ok(Some(len));
+            }
+            _ => {}
+        }
+    }
+    Ok(None)
+}
+
+#[inline]
+fn read_token<G: Grammar>(
+    grammar: &G,
+    rest: &str,
+    at: usize,
+    previous: &Token,
+) -> Result<(TokenKind, usize)> {
+    let lexicon = G::LEXICON;
+    if let Some(literal) = grammar.literal(rest, at, previous)? {
+        return Ok(literal);
+    }
+    match lexicon.name_len(rest) {
+        0 => lexicon
+            .longest_symbol(rest)
+            .map(|(symbol, len)| (TokenKind::Symbol(symbol), len))
+            .ok_or_else(|| stray(rest, at)),
+        len => Ok((lexicon.symbol(&rest[..len]).map_or(TokenKind::Name, TokenKind::Symbol), len)),
+    }
+}
+
+fn stray(rest: &str, at: usize) -> Error {
+    let character = rest.chars().next().unwrap_or_default();
+    let (shown, code) = (quoted(character.encode_utf8(&mut [0; 4])), u32::from(character));
+    error!(Syntax, "the character {shown} (U+{code:04X}) has no meaning here")
+        .at(Span::new(at, at + character.len_utf8()))
+}

@@ -1,0 +1,183 @@
+//! The parser: one token of lookahead, precedence climbing, and the count of nesting.
+
+use super::lexer::next_token;
+use super::{Grouping, Id, Infix, Lexicon, Symbol, SyntaxTree, Token, TokenKind};
+use crate::compilation::Compilation;
+use crate::error::{Error, Result, error, quoted};
+use crate::source::Span;
+
+/// What a token takes in the syntax tree and in the tree that it is lowered to.
+const BYTES_PER_TOKEN: usize = 88;
+
+/// What a dialect adds to the parser. The implementing type holds the dialect's own state.
+pub(crate) trait Grammar: Sized {
+    type Node: Copy;
+    const LEXICON: &'static Lexicon;
+
+    /// Reads what the lexicon cannot describe, such as numbers and strings: the kind and the length of the token
+    /// that `rest` starts with, at the offset `at`. It is asked first for every token.
+    fn literal(&self, rest: &str, at: usize, previous: &Token) -> Result<Option<(TokenKind, usize)>>;
+
+    /// Parses an operand that has no prefix operator, with all of its postfixes.
+    fn primary(parser: &mut Parser<Self>) -> Result<Id>;
+
+    /// The prefix operator that the next token is, where an operand of `level` is expected.
+    fn prefix(parser: &Parser<Self>, _level: u8) -> Result<Option<&'static Symbol>> {
+        Ok(parser.token.symbol())
+    }
+
+    fn prefix_node(operator: &'static Symbol, operand: Id) -> Self::Node;
+
+    /// The place of the binary operator that comes next, if one does.
+    fn infix(parser: &Parser<Self>) -> Result<Option<Infix>> {
+        Ok(parser.token.symbol().and_then(|symbol| symbol.infix))
+    }
+
+    /// Parses that operator and what follows it, usually by [`Parser::right_operand`].
+    fn binary(parser: &mut Parser<Self>, left: Id, infix: Infix) -> Result<Id>;
+
+    /// What to add to the message when the next token is not what was expected.
+    fn hint(_parser: &Parser<Self>) -> Option<String> {
+        None
+    }
+}
+
+pub(crate) struct Parser<'a, G: Grammar> {
+    pub grammar: G,
+    pub compilation: &'a Compilation<'a>,
+    pub tree: SyntaxTree<G::Node>,
+    /// The next token, not yet taken.
+    pub token: Token,
+    pub previous: Token,
+    nesting: usize,
+}
+
+impl<'a, G: Grammar> Parser<'a, G> {
+    pub fn new(grammar: G, compilation: &'a Compilation<'a>) -> Result<Parser<'a, G>> {
+        let source = compilation.source;
+        if source.looks_like_utf16() {
+            return Err(error!(Syntax, "this looks like UTF-16 without a byte-order mark; save it as UTF-8")
+                .at(Span::new(0, 0)));
+        }
+        let token = Token { starts_line: true, ..next_token(&grammar, source, &Token::START)? };
+        let tree = SyntaxTree::for_source_of(source.text().len());
+        Ok(Parser { grammar, compilation, tree, token, previous: Token::START, nesting: 0 })
+    }
+
+    pub fn text(&self, span: Span) -> &'a str {
+        &self.compilation.source.text()[span.range()]
+    }
+
+    /// The source after the next token.
+    pub fn beyond(&self) -> &'a str {
+        &self.compilation.source.text()[self.token.span.end as usize..]
+    }
+
+    /// Takes the next token.
+    pub fn advance(&mut self) -> Result<Token> {
+        self.compilation.heap.take(BYTES_PER_TOKEN).map_err(|error| error.at(self.token.span))?;
+        self.previous = self.token;
+        self.token = next_token(&self.grammar, self.compilation.source, &self.previous)?;
+        Ok(self.previous)
+    }
+
+    /// Takes the next token if it is the symbol `text`.
+    #[inline]
+    pub fn take(&mut self, text: &str) -> Result<bool> {
+        if self.token.is(text) { self.advance().map(|_| true) } else { Ok(false) }
+    }
+
+    pub fn expect(&mut self, text: &str) -> Result<Token> {
+        if self.token.is(text) { self.advance() } else { Err(self.unexpected(&format!("`{text}`"))) }
+    }
+
+    /// Takes a name, and gives its span. `what` is for the message, such as "a parameter's name".
+    pub fn expect_name(&mut self, what: &str) -> Result<Span> {
+        if self.token.is_name() { Ok(self.advance()?.span) } else { Err(self.unexpected(what)) }
+    }
+
+    /// Takes the bracket or the word that closes what `opener` opened.
+    pub fn close(&mut self, closer: &str, opener: Span) -> Result<Token> {
+        if self.token.is_end() {
+            return Err(error!(
+                Syntax,
+                "this {} is never closed: `{closer}` is missing",
+                quoted(self.text(opener))
+            )
+            .at(opener));
+        }
+        self.expect(closer)
+    }
+
+    /// The error for a next token that is not `expected`.
+    #[cold]
+    pub fn unexpected(&self, expected: &str) -> Error {
+        let found = match self.token.kind {
+            TokenKind::End => "the source ends".to_owned(),
+            TokenKind::Symbol(symbol) if symbol.is_keyword() => {
+                format!("found the keyword {}", quoted(self.text(self.token.span)))
+            }
+            _ => format!("found {}", quoted(self.text(self.token.span))),
+        };
+        let hint = G::hint(self).map(|hint| format!("; {hint}")).unwrap_or_default();
+        error!(Syntax, "expected {expected}, but {found}{hint}").at(self.token.span)
+    }
+
+    /// Adds a node that reaches from `first` to the last token that was taken.
+    #[inline]
+    pub fn node(&mut self, node: G::Node, first: Span) -> Id {
+        self.tree.add(node, first.to(self.previous.span))
+    }
+
+    /// Parses what the next token opens, one level deeper.
+    #[inline]
+    pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let limit = self.compilation.max_nesting;
+        if self.nesting >= limit {
+            return Err(error!(
+                Limit,
+                "this is nested more than {limit} deep, the limit set by the option `max_nesting`"
+            )
+            .at(self.token.span));
+        }
+        self.nesting += 1;
+        let parsed = self.compilation.guarded(|| parse(self));
+        self.nesting -= 1;
+        parsed
+    }
+
+    /// Parses an expression whose binary operators are of `level` or tighter.
+    pub fn expression(&mut self, level: u8) -> Result<Id> {
+        self.compilation.guarded(|| {
+            let first = self.operand(level)?;
+            self.expression_after(first, level)
+        })
+    }
+
+    /// As [`Parser::expression`], with the first operand already parsed.
+    #[inline]
+    pub fn expression_after(&mut self, mut left: Id, level: u8) -> Result<Id> {
+        while let Some(infix) = G::infix(self)?.filter(|infix| infix.level >= level) {
+            left = G::binary(self, left, infix)?;
+        }
+        Ok(left)
+    }
+
+    /// Parses the right operand of an operator that has just been taken.
+    #[inline]
+    pub fn right_operand(&mut self, infix: Infix) -> Result<Id> {
+        self.expression(infix.level + u8::from(infix.grouping == Grouping::Left))
+    }
+
+    #[inline]
+    fn operand(&mut self, level: u8) -> Result<Id> {
+        let Some(operator @ &Symbol { prefix_level: Some(reach), .. }) = G::prefix(self, level)? else {
+            return G::primary(self);
+        };
+        self.nested(|parser| {
+            let first = parser.advance()?.span;
+            let operand = parser.expression(reach)?;
+            Ok(parser.node(G::prefix_node(operator, operand), first))
+        })
+    }
+}

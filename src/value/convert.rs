@@ -1,0 +1,151 @@
+//! Copying values between the host and a run.
+
+use std::marker::PhantomData;
+
+use super::host::Content;
+use super::{HostValue, List, Map, Opened, Rebuild, Text, Value};
+use crate::error::Result;
+use crate::limits::{Charge, Meter};
+
+/// Turns what the host gave into what a dialect holds. It sees every part of a value, innermost first, keys aside.
+pub(crate) type Adopt = fn(&mut Meter, Value) -> Result<Value>;
+
+/// Steps for copying one part of a value, which may take an allocation.
+const STEPS_PER_PART: usize = 3;
+
+pub(crate) fn import(meter: &mut Meter, value: &HostValue, adopt: Adopt) -> Result<Value> {
+    Import { meter, adopt, source: PhantomData }.rebuild(value)
+}
+
+/// The copy is charged in full while it is made, so a small value that shares its parts cannot become a vast one.
+pub(crate) fn export(meter: &mut Meter, value: &Value) -> Result<HostValue> {
+    Export { meter, charge: None, bytes: 0 }.rebuild(value.clone())
+}
+
+/// As [`export`], with all the copies charged together.
+pub(crate) fn export_all(meter: &mut Meter, values: &[Value]) -> Result<Vec<HostValue>> {
+    let mut export = Export { meter, charge: None, bytes: 0 };
+    values.iter().map(|value| export.rebuild(value.clone())).collect()
+}
+
+struct Import<'m, 'a, 'v> {
+    meter: &'m mut Meter<'a>,
+    adopt: Adopt,
+    source: PhantomData<&'v HostValue>,
+}
+
+impl Import<'_, '_, '_> {
+    /// A scalar's copy, or an empty container with room for the items.
+    fn shallow(&mut self, value: &HostValue) -> Result<Value> {
+        Ok(match value.content() {
+            Content::None => Value::None,
+            Content::Int(number) => Value::Int(*number),
+            Content::Float(number) => Value::Float(*number),
+            Content::String(_) => Text::new(self.meter, value.as_str().unwrap_or_default())?.into(),
+            Content::List(_) => List::with_capacity(self.meter, value.item_count())?.into(),
+            Content::Map(_) => Map::with_capacity(self.meter, value.item_count())?.into(),
+        })
+    }
+}
+
+impl<'v> Rebuild for Import<'_, '_, 'v> {
+    type Input = &'v HostValue;
+    type Output = Value;
+    type Frame = (&'v HostValue, usize, Value);
+
+    fn open(&mut self, value: &'v HostValue) -> Result<Opened<Value, Self::Frame>> {
+        self.meter.work(STEPS_PER_PART)?;
+        let copy = self.shallow(value)?;
+        Ok(if copy.is_container() {
+            Opened::Container((value, 0, copy))
+        } else {
+            Opened::Leaf((self.adopt)(self.meter, copy)?)
+        })
+    }
+
+    fn next(&mut self, (source, done, _): &mut Self::Frame) -> Option<&'v HostValue> {
+        source.item(*done)
+    }
+
+    fn add(&mut self, (source, done, copy): &mut Self::Frame, item: Value) -> Result<()> {
+        let key = source.key(*done).map(|key| self.shallow(key)).transpose()?;
+        *done += 1;
+        match (copy, key) {
+            (Value::Map(map), Some(key)) => map.insert(self.meter, key, item),
+            (Value::List(list), _) => list.push(self.meter, item),
+            _ => Ok(()),
+        }
+    }
+
+    fn close(&mut self, (_, _, copy): Self::Frame) -> Result<Value> {
+        (self.adopt)(self.meter, copy)
+    }
+}
+
+struct Export<'m, 'a> {
+    meter: &'m mut Meter<'a>,
+    charge: Option<Charge>,
+    bytes: usize,
+}
+
+impl Export<'_, '_> {
+    fn pay(&mut self, bytes: usize) -> Result<()> {
+        self.bytes = self.bytes.saturating_add(bytes);
+        match &mut self.charge {
+            Some(charge) => charge.resize(self.meter.heap()?, self.bytes),
+            None => self.meter.charge(self.bytes).map(|charge| self.charge = Some(charge)),
+        }
+    }
+
+    /// A scalar's copy, or an empty container with room for the items.
+    fn shallow(&mut self, value: &Value) -> Result<HostValue> {
+        const PER_ALLOCATION: usize = 64;
+        Ok(match value {
+            Value::None => HostValue::NONE,
+            Value::Int(number) => (*number).into(),
+            Value::Float(number) => (*number).into(),
+            Value::Text(text) => {
+                self.pay(text.len() + PER_ALLOCATION / 2)?;
+                self.meter.work_on_bytes(text.len())?;
+                (&**text).into()
+            }
+            Value::List(list) => {
+                self.pay(list.len() * size_of::<HostValue>() + PER_ALLOCATION)?;
+                HostValue::list_with_capacity(list.len())
+            }
+            Value::Map(map) => {
+                self.pay(map.len() * 3 * size_of::<HostValue>() + 3 * PER_ALLOCATION)?;
+                HostValue::map([])
+            }
+        })
+    }
+}
+
+impl Rebuild for Export<'_, '_> {
+    type Input = Value;
+    type Output = HostValue;
+    type Frame = (Value, usize, HostValue);
+
+    fn open(&mut self, value: Value) -> Result<Opened<HostValue, Self::Frame>> {
+        let copy = self.shallow(&value)?;
+        Ok(if value.is_container() { Opened::Container((value, 0, copy)) } else { Opened::Leaf(copy) })
+    }
+
+    fn next(&mut self, (source, done, _): &mut Self::Frame) -> Option<Value> {
+        source.entry(*done).map(|(_, item)| item.clone())
+    }
+
+    fn add(&mut self, (source, done, copy): &mut Self::Frame, item: HostValue) -> Result<()> {
+        self.meter.work(STEPS_PER_PART)?;
+        let key = source.entry(*done).and_then(|(key, _)| key);
+        *done += 1;
+        match key {
+            Some(key) => copy.insert(self.shallow(key)?, item),
+            None => copy.push(item),
+        }
+    }
+
+    fn close(&mut self, (_, _, copy): Self::Frame) -> Result<HostValue> {
+        Ok(copy)
+    }
+}

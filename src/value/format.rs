@@ -1,0 +1,124 @@
+//! Values as text, in the form of `standard`'s literals.
+
+use std::ops::Deref;
+
+use smallvec::SmallVec;
+
+use super::{TextBuilder, Value};
+use crate::error::Result;
+use crate::limits::Meter;
+
+/// Steps for finding a number's digits.
+const STEPS_PER_NUMBER: usize = 4;
+
+/// The shortest text that reads back as the same number, laid out as JavaScript does.
+pub(crate) struct NumberText(SmallVec<[u8; 32]>);
+
+impl NumberText {
+    pub fn new(number: f64) -> NumberText {
+        let mut digits = ryu_js::Buffer::new();
+        let text = match number {
+            f64::INFINITY => "inf",
+            f64::NEG_INFINITY => "-inf",
+            _ if number.is_nan() => "nan",
+            _ => digits.format_finite(number),
+        };
+        NumberText(SmallVec::from_slice(text.as_bytes()))
+    }
+
+    pub fn metered(meter: &mut Meter, number: f64) -> Result<NumberText> {
+        meter.work(STEPS_PER_NUMBER)?;
+        Ok(NumberText::new(number))
+    }
+}
+
+impl Deref for NumberText {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        std::str::from_utf8(&self.0).unwrap_or_default()
+    }
+}
+
+impl std::fmt::Display for NumberText {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str(self)
+    }
+}
+
+/// Writes a number as C's `%.*f` does, but a number that is not finite as [`NumberText`] does.
+pub(crate) fn write_fixed(
+    meter: &mut Meter,
+    out: &mut TextBuilder,
+    number: f64,
+    digits: usize,
+) -> Result<()> {
+    /// A double's digits end here, and only zeros follow.
+    const LAST_DIGIT: usize = 1074;
+    if !number.is_finite() {
+        return out.push(meter, &NumberText::new(number));
+    }
+    let computed = digits.min(LAST_DIGIT);
+    let text = format!("{number:.computed$}");
+    // Beyond a double's 17 digits each one takes long arithmetic.
+    meter.work(2 * STEPS_PER_NUMBER + 4 * text.len())?;
+    out.push(meter, &text)?;
+    out.push_chars(meter, std::iter::repeat_n('0', digits - computed))
+}
+
+/// Writes a string as it is, and anything else as a literal.
+pub(crate) fn write_value(meter: &mut Meter, out: &mut TextBuilder, value: &Value) -> Result<()> {
+    if let Value::Text(text) = value {
+        return out.push(meter, text);
+    }
+    let mut open = SmallVec::<[(&Value, usize); 4]>::new();
+    let mut next = Some(value);
+    loop {
+        if let Some(value) = next.take() {
+            write_start(meter, out, value)?;
+            if value.is_container() {
+                open.push((value, 0));
+            }
+        }
+        let Some((container, written)) = open.last_mut() else { return Ok(()) };
+        let Some((key, item)) = container.entry(*written) else {
+            out.push(meter, if matches!(container, Value::List(_)) { "]" } else { "}" })?;
+            open.pop();
+            continue;
+        };
+        out.push(meter, if *written > 0 { ", " } else { "" })?;
+        if let Some(key) = key {
+            write_start(meter, out, key)?;
+            out.push(meter, ": ")?;
+        }
+        *written += 1;
+        next = Some(item);
+    }
+}
+
+/// Writes a scalar's literal, or a container's opening bracket.
+fn write_start(meter: &mut Meter, out: &mut TextBuilder, value: &Value) -> Result<()> {
+    meter.work(2)?;
+    match value {
+        Value::None => out.push(meter, "none"),
+        Value::Int(number) => out.push(meter, &number.to_string()),
+        Value::Float(number) => {
+            NumberText::metered(meter, *number).and_then(|digits| out.push(meter, &digits))
+        }
+        Value::Text(text) => write_quoted(meter, out, text),
+        Value::List(_) => out.push(meter, "["),
+        Value::Map(_) => out.push(meter, "{"),
+    }
+}
+
+fn write_quoted(meter: &mut Meter, out: &mut TextBuilder, text: &str) -> Result<()> {
+    out.push(meter, "\"")?;
+    for character in text.chars() {
+        match character {
+            '"' | '\\' | '\n' | '\t' | '\r' | '\0' => out.push_chars(meter, character.escape_debug())?,
+            _ if character.is_control() => out.push_chars(meter, character.escape_unicode())?,
+            _ => out.push_chars(meter, [character])?,
+        }
+    }
+    out.push(meter, "\"")
+}

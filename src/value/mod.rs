@@ -1,0 +1,139 @@
+//! Values: those that a run works on, and the host's own copies.
+//!
+//! Every allocation is charged to a heap first. Nothing here recurses on a value's depth.
+
+mod compare;
+mod convert;
+mod format;
+mod host;
+mod list;
+mod map;
+mod rebuild;
+mod search;
+mod text;
+
+use smallvec::SmallVec;
+
+use crate::error::Result;
+
+pub(crate) use compare::{equal, sort};
+pub(crate) use convert::{Adopt, export, export_all, import};
+pub(crate) use format::{NumberText, write_fixed, write_value};
+pub use host::{HostValue, Type};
+pub(crate) use list::List;
+pub(crate) use map::Map;
+pub(crate) use rebuild::{Opened, Rebuild};
+pub(crate) use search::{find, replace};
+pub(crate) use text::{Text, TextBuilder};
+
+/// A value of a running script. Cloning is cheap: containers are shared until one is changed.
+#[derive(Clone, Default)]
+pub(crate) enum Value {
+    #[default]
+    None,
+    /// In a run it fits an `i32`. It is wider only between the host and a dialect's [`Adopt`].
+    Int(i64),
+    Float(f64),
+    Text(Text),
+    List(List),
+    Map(Map),
+}
+
+const _: () = assert!(size_of::<Value>() <= 16);
+
+impl Value {
+    #[inline]
+    pub fn as_number(&self) -> Option<f64> {
+        match *self {
+            Value::Float(number) => Some(number),
+            Value::Int(number) => Some(number as f64),
+            _ => None,
+        }
+    }
+
+    /// Moves the value out, leaving none.
+    #[inline]
+    pub fn take(&mut self) -> Value {
+        std::mem::take(self)
+    }
+
+    /// The type with its article, for messages.
+    pub fn described(&self) -> &'static str {
+        match self {
+            Value::None => "none",
+            Value::Int(_) | Value::Float(_) => "a number",
+            Value::Text(_) => "a string",
+            Value::List(_) => "a list",
+            Value::Map(_) => "a map",
+        }
+    }
+
+    /// Equal for two values only if they share all of their memory; absent for one that has none of its own.
+    pub fn identity(&self) -> Option<(usize, usize)> {
+        match self {
+            Value::Text(text) => text.identity(),
+            Value::List(list) => Some((list.as_ptr().addr(), usize::MAX)),
+            Value::Map(map) => Some((map.address(), usize::MAX - 1)),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn is_container(&self) -> bool {
+        matches!(self, Value::List(_) | Value::Map(_))
+    }
+
+    /// The item at `index` of a list or a map, with its key in a map.
+    fn entry(&self, index: usize) -> Option<(Option<&Value>, &Value)> {
+        match self {
+            Value::List(list) => list.get(index).map(|item| (None, item)),
+            Value::Map(map) => map.entry(index).map(|(key, item)| (Some(key), item)),
+            _ => None,
+        }
+    }
+}
+
+impl From<f64> for Value {
+    fn from(number: f64) -> Value {
+        Value::Float(number)
+    }
+}
+
+impl From<Text> for Value {
+    fn from(text: Text) -> Value {
+        Value::Text(text)
+    }
+}
+
+impl From<List> for Value {
+    fn from(list: List) -> Value {
+        Value::List(list)
+    }
+}
+
+impl From<Map> for Value {
+    fn from(map: Map) -> Value {
+        Value::Map(map)
+    }
+}
+
+/// Empties the containers among a dying container's items one at a time, so that dropping never recurses.
+fn dismantle<'a>(items: impl Iterator<Item = &'a mut Value>) {
+    fn collect<'a>(items: impl Iterator<Item = &'a mut Value>, dying: &mut SmallVec<[Value; 8]>) {
+        dying.extend(items.filter(|item| item.is_container()).map(Value::take));
+    }
+    let mut dying = SmallVec::new();
+    collect(items, &mut dying);
+    while let Some(mut container) = dying.pop() {
+        match &mut container {
+            Value::List(list) => collect(list.unshared_items().into_iter().flatten(), &mut dying),
+            Value::Map(map) => collect(map.unshared_items().into_iter().flatten(), &mut dying),
+            _ => {}
+        }
+    }
+}
+
+/// Reserves for `needed` items with room to grow, or near the limit with less room.
+fn reserve_with_room<T>(needed: usize, mut reserve: impl FnMut(usize) -> Result<T>) -> Result<T> {
+    reserve(needed.saturating_mul(2)).or_else(|_| reserve(needed.saturating_add(needed / 8)))
+}

@@ -1,0 +1,4 @@
+//! The engine's tests, through its Rust interface. They are one program, so that they link once.
+
+mod conformance;
+mod tiers;
