@@ -53,6 +53,12 @@ impl Compilation<'_> {
         self.namespace.declare(name)
     }
 
+    /// A variable that each run has for itself, unset at first. The name is only for messages.
+    pub fn private_variable(&self, name: &str) -> Result<Rc<Variable>> {
+        self.heap.take(BYTES_PER_VARIABLE + name.len())?;
+        Ok(Variable::private(name, &self.namespace.watch))
+    }
+
     /// A string constant.
     pub fn text(&self, text: &str) -> Result<Value> {
         Text::new(&mut Meter::for_host(&self.heap), text).map(Value::Text)

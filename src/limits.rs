@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::{Error, Result, error};
 use crate::math::Random;
+use crate::value::Cells;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Limits {
@@ -73,11 +74,12 @@ impl Signal {
 pub(crate) struct Heap {
     used: Cell<usize>,
     limit: Cell<usize>,
+    pub cells: Cells,
 }
 
 impl Heap {
     pub fn new(limit: usize) -> Rc<Heap> {
-        Rc::new(Heap { used: Cell::new(0), limit: Cell::new(limit) })
+        Rc::new(Heap { used: Cell::new(0), limit: Cell::new(limit), cells: Cells::default() })
     }
 
     pub fn set_limit(&self, limit: usize) {
@@ -89,9 +91,26 @@ impl Heap {
     pub fn take(&self, bytes: usize) -> Result<()> {
         match self.used.get().checked_add(bytes) {
             Some(used) if used <= self.limit.get() => self.used.set(used),
-            _ => return Err(memory_exceeded(self.limit.get())),
+            _ => return self.take_after_collecting(bytes),
         }
         Ok(())
+    }
+
+    /// A collection must leave some room to spare, or a nearly full heap would collect at every allocation.
+    #[cold]
+    fn take_after_collecting(&self, bytes: usize) -> Result<()> {
+        let limit = self.limit.get();
+        if bytes <= limit && !self.cells.is_empty() {
+            self.cells.collect();
+            if self.used.get().saturating_add(bytes) <= limit - limit / 16 {
+                return self.take(bytes);
+            }
+        }
+        Err(memory_exceeded(limit))
+    }
+
+    pub fn used(&self) -> usize {
+        self.used.get()
     }
 
     #[inline]

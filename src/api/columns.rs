@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::kernel::Frozen;
+use super::kernel::Sealed;
 use super::{Kernel, Tier};
 use crate::columns::{Column, Element};
 use crate::error::{Error, Result, error};
@@ -110,7 +110,7 @@ impl Kernel {
     }
 }
 
-impl Frozen {
+impl Sealed {
     /// Runs the rows from `row` up to `limit`, and leaves in `row` the first that is not written.
     ///
     /// # Safety
@@ -124,19 +124,19 @@ impl Frozen {
         seen: u64,
     ) -> Result<()> {
         let mut args: SmallVec<[f64; 16]> = smallvec![0.0; inputs.len()];
-        self.with_workspace(|workspace| {
+        self.with_workspace(|mut workspace| {
             while *row < limit {
                 self.signal.check(seen)?;
                 // SAFETY: passed on from the caller.
                 unsafe {
                     args.iter_mut().zip(inputs).for_each(|(arg, input)| *arg = input.get(*row));
                     output
-                        .set(*row, self.call_in(workspace, &args, seen)?)
+                        .set(*row, self.call_with(workspace.as_deref_mut(), &args, seen)?)
                         .map_err(|error| error.at(self.result_span))?;
                 }
                 *row += 1;
             }
             Ok(())
-        })?
+        })
     }
 }

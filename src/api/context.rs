@@ -163,6 +163,12 @@ impl Context {
     }
 }
 
+impl Drop for State {
+    fn drop(&mut self) {
+        self.heap.cells.clear();
+    }
+}
+
 impl Drop for Context {
     fn drop(&mut self) {
         self.close();

@@ -24,9 +24,9 @@ use crate::value::{Adopt, Value};
 /// A formula frozen as a function from numbers to a number. It does not depend on its context, and many threads
 /// may call it at once. A clone is the same kernel.
 #[derive(Clone)]
-pub struct Kernel(pub(super) Arc<Frozen>);
+pub struct Kernel(pub(super) Arc<Sealed>);
 
-pub(super) struct Frozen {
+pub(super) struct Sealed {
     entry: LeafEntry,
     executable: Executable,
     /// Boxed, because a leaf's code holds its address.
@@ -60,16 +60,16 @@ unsafe extern "C" fn report_failure(tables: *const (), site: SiteId) -> Status {
 
 unsafe extern "C" fn enter_leaf(kernel: *const (), out: *mut f64, args: *const f64) -> Status {
     // SAFETY: an entry is called with its own kernel, its arguments and an output. A kernel has no variables.
-    unsafe { (*kernel.cast::<Frozen>()).executable.call_leaf(args, out) }
+    unsafe { (*kernel.cast::<Sealed>()).executable.call_leaf(args, out) }
 }
 
 unsafe extern "C" fn enter_run(kernel: *const (), out: *mut f64, args: *const f64) -> Status {
     // SAFETY: an entry is called with its own kernel, its arguments and an output.
     unsafe {
-        let frozen = &*kernel.cast::<Frozen>();
+        let sealed = &*kernel.cast::<Sealed>();
         // A second owner lets a callback free the kernel. Threads would contend for the count, so only then.
-        let _owner = frozen.tables.calls_back.then(|| Kernel::share_raw(kernel));
-        let outcome = shielded(|| frozen.call(std::slice::from_raw_parts(args, frozen.param_count)));
+        let _owner = sealed.tables.calls_back.then(|| Kernel::share_raw(kernel));
+        let outcome = shielded(|| sealed.call(std::slice::from_raw_parts(args, sealed.param_count)));
         outcome.map(|number| out.write(number)).map_or_else(|error| error.kind() as Status, |()| 0)
     }
 }
@@ -88,7 +88,7 @@ impl Context {
         }
         let (source, unit) = state.compile(source.as_ref(), Purpose::Kernel { params: &params })?;
         let is_param = |variable: &Rc<Variable>| distinct.contains(&Rc::as_ptr(variable));
-        let frozen = super::program::check_writes(&unit, false, is_param).and_then(|()| {
+        let sealed = super::program::check_writes(&unit, false, is_param).and_then(|()| {
             let survey = Survey::new(&unit, &state.namespace);
             if let Some((name, span)) = survey.first_impurity() {
                 return Err(error!(
@@ -101,7 +101,7 @@ impl Context {
             let captured = state.capture(&survey, is_param)?;
             state.freeze(&survey, &params, &captured, &source, unit.main.span)
         });
-        frozen.map(|frozen| Kernel(Arc::new(frozen))).map_err(|error| error.within(&source))
+        sealed.map(|sealed| Kernel(Arc::new(sealed))).map_err(|error| error.within(&source))
     }
 }
 
@@ -114,10 +114,9 @@ impl State {
     ) -> Result<Vec<Option<Value>>> {
         let (limits, tables) = (self.limits.get(), Tables { calls_back: true, ..Tables::default() });
         let links = Links { resolver: self.namespace.resolver(), ..Links::default() };
-        let variables = survey
-            .variables
-            .iter()
-            .map(|surveyed| Some(&surveyed.variable).filter(|variable| !is_param(variable)));
+        let variables = survey.variables.iter().map(|surveyed| {
+            Some(&surveyed.variable).filter(|variable| !is_param(variable) && !variable.is_private)
+        });
         if links.resolver.is_none() {
             return Ok(variables.map(|variable| variable?.get()).collect());
         }
@@ -145,7 +144,7 @@ impl State {
         captured: &[Option<Value>],
         source: &Arc<Source>,
         result_span: Span,
-    ) -> Result<Frozen> {
+    ) -> Result<Sealed> {
         let (options, limits) = (self.options.get(), self.limits.get());
         let request = Request {
             survey,
@@ -163,7 +162,7 @@ impl State {
             wants_bare_function: true,
         };
         let executable = Executable::new(&code, &tables, &links, &target)?;
-        Ok(Frozen {
+        Ok(Sealed {
             entry: match &executable.backend {
                 _ if !executable.is_leaf => enter_run,
                 Backend::Machine(code) => code.leaf_entry(),
@@ -238,7 +237,7 @@ impl Kernel {
     pub(crate) unsafe fn share_raw(raw: *const ()) -> Kernel {
         // SAFETY: passed on from the caller.
         unsafe {
-            Arc::increment_strong_count(raw.cast::<Frozen>());
+            Arc::increment_strong_count(raw.cast::<Sealed>());
             Kernel::from_raw(raw)
         }
     }
@@ -248,27 +247,37 @@ impl Kernel {
     #[inline(always)]
     pub(crate) unsafe fn enter_raw(raw: *const (), args: *const f64, out: *mut f64) -> Status {
         // SAFETY: passed on from the caller.
-        unsafe { ((*raw.cast::<Frozen>()).entry)(raw, out, args) }
+        unsafe { ((*raw.cast::<Sealed>()).entry)(raw, out, args) }
     }
 }
 
-impl Frozen {
+impl Sealed {
     #[inline]
     fn call(&self, args: &[f64]) -> Result<f64> {
-        self.with_workspace(|workspace| self.call_in(workspace, args, self.signal.read()))?
+        self.with_workspace(|workspace| self.call_with(workspace, args, self.signal.read()))
     }
 
     #[inline]
-    pub fn with_workspace<T>(&self, work: impl FnOnce(Option<&Workspace>) -> T) -> Result<T> {
+    pub fn with_workspace<T>(&self, work: impl FnOnce(Option<&mut Workspace>) -> T) -> T {
         match &self.workspaces {
             Some(workspaces) => workspaces.with(|workspace| work(Some(workspace))),
-            None => Ok(work(None)),
+            None => work(None),
         }
     }
 
     /// `args` has a number for each parameter. Interrupts count from when the signal was `seen`.
     #[inline]
-    pub fn call_in(&self, workspace: Option<&Workspace>, args: &[f64], seen: u64) -> Result<f64> {
+    pub fn call_with(&self, workspace: Option<&mut Workspace>, args: &[f64], seen: u64) -> Result<f64> {
+        match self.workspaces.as_ref().zip(workspace) {
+            Some((workspaces, workspace)) => {
+                workspaces.call(workspace, |ready| self.call_in(Some(ready), args, seen))
+            }
+            None => self.call_in(None, args, seen),
+        }
+    }
+
+    #[inline]
+    fn call_in(&self, workspace: Option<&Workspace>, args: &[f64], seen: u64) -> Result<f64> {
         let outcome = if self.executable.is_leaf {
             let mut number = 0.0;
             // SAFETY: the arguments are there, and a kernel has no variables.

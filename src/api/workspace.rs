@@ -6,12 +6,14 @@ use std::sync::Mutex;
 use crate::error::Result;
 use crate::ir::code::Links;
 use crate::limits::{Heap, Meter};
-use crate::value::{HostValue, Value, export_all, import};
+use crate::value::{Frozen, Value};
 
 /// Values are not shared between threads, so each call borrows its own copy of the constants.
 pub(super) struct Workspace {
     pub links: Links,
     pub heap: Rc<Heap>,
+    /// The constants were paid for when the kernel was made, so they have a heap of their own.
+    constants_heap: Rc<Heap>,
 }
 
 // SAFETY: every `Rc` in it is shared only with the others in it, and with the values of a call, which are gone
@@ -19,7 +21,9 @@ pub(super) struct Workspace {
 unsafe impl Send for Workspace {}
 
 pub(super) struct Workspaces {
-    constants: Vec<HostValue>,
+    constants: Frozen,
+    /// Whether a call may change its constants, which must then be copied again for the next.
+    are_changeable: bool,
     max_memory: usize,
     /// Never waited for, so that a thread that was lost in a `fork` cannot block the child.
     idle: Mutex<Vec<Workspace>>,
@@ -27,16 +31,48 @@ pub(super) struct Workspaces {
 
 impl Workspaces {
     pub fn new(constants: &[Value], max_memory: usize) -> Result<Workspaces> {
-        let heap = Heap::new(max_memory);
-        let constants = export_all(&mut Meter::for_host(&heap), constants)?;
-        Ok(Workspaces { constants, max_memory, idle: Mutex::default() })
+        let constants = Frozen::new(constants)?;
+        Ok(Workspaces {
+            are_changeable: constants.has_cells(),
+            constants,
+            max_memory,
+            idle: Mutex::default(),
+        })
     }
 
-    pub fn with<T>(&self, work: impl FnOnce(&Workspace) -> T) -> Result<T> {
-        let workspace = self.when_free(Vec::pop).flatten().map_or_else(|| self.make(), Ok)?;
-        let outcome = work(&workspace);
+    /// Lends a workspace, for any number of [`Workspaces::call`]s.
+    pub fn with<T>(&self, work: impl FnOnce(&mut Workspace) -> T) -> T {
+        let fresh = || Workspace {
+            links: Links::default(),
+            heap: Heap::new(self.max_memory),
+            constants_heap: Heap::new(usize::MAX),
+        };
+        let mut workspace = self.when_free(Vec::pop).flatten().unwrap_or_else(fresh);
+        let outcome = work(&mut workspace);
         self.when_free(|idle| idle.push(workspace));
-        Ok(outcome)
+        outcome
+    }
+
+    /// Gives `call` the constants as they were captured, and keeps nothing that it made.
+    pub fn call<T>(
+        &self,
+        workspace: &mut Workspace,
+        call: impl FnOnce(&Workspace) -> Result<T>,
+    ) -> Result<T> {
+        let thawed = match workspace.links.constants[..] {
+            [] => self
+                .constants
+                .thaw(&mut Meter::for_host(&workspace.constants_heap))
+                .map(|constants| workspace.links.constants = constants),
+            _ => Ok(()),
+        };
+        let outcome = thawed.and_then(|()| call(workspace));
+        workspace.heap.cells.clear();
+        if self.are_changeable {
+            workspace.links.constants.clear();
+            workspace.constants_heap.cells.clear();
+        }
+        outcome
     }
 
     fn when_free<T>(&self, change: impl FnOnce(&mut Vec<Workspace>) -> T) -> Option<T> {
@@ -44,17 +80,5 @@ impl Workspaces {
         let mut idle =
             (0..TRIES).find_map(|_| self.idle.try_lock().inspect_err(|_| std::hint::spin_loop()).ok())?;
         Some(change(&mut idle))
-    }
-
-    fn make(&self) -> Result<Workspace> {
-        // The constants were measured when the kernel was made.
-        let heap = Heap::new(usize::MAX);
-        let meter = &mut Meter::for_host(&heap);
-        let constants = self
-            .constants
-            .iter()
-            .map(|constant| import(meter, constant, |_, value| Ok(value)))
-            .collect::<Result<_>>()?;
-        Ok(Workspace { links: Links { constants, ..Links::default() }, heap: Heap::new(self.max_memory) })
     }
 }

@@ -25,5 +25,14 @@ pub(crate) struct Dialect {
     pub compile: fn(&Compilation) -> Result<Unit>,
 }
 
+/// [`Dialect::fold_name`] for a dialect whose names ignore ASCII case.
+fn lower_case(name: &str) -> Cow<'_, str> {
+    if name.bytes().any(|byte| byte.is_ascii_uppercase()) {
+        name.to_ascii_lowercase().into()
+    } else {
+        name.into()
+    }
+}
+
 /// The first is the default.
 pub(crate) static ALL: &[&Dialect] = &[&standard::DIALECT];

@@ -148,8 +148,10 @@ pub(crate) trait Calc {
 
     shorthands! {
         unary: neg = Unary::Neg, abs = Unary::Abs, sqrt = Unary::Sqrt, floor = Unary::Floor, ceil = Unary::Ceil,
-            trunc = Unary::Trunc, round = Unary::Round;
-        binary: add = Binary::Add, sub = Binary::Sub, mul = Binary::Mul, div = Binary::Div, min = Binary::Min,
+            trunc = Unary::Trunc, round = Unary::Round, round_even = Unary::RoundEven, round_f32 = Unary::RoundF32,
+            wrap_i32 = Unary::WrapI32, floor_fixed = Unary::FloorFixed, trunc_fixed = Unary::TruncFixed;
+        binary: add = Binary::Add, sub = Binary::Sub, mul = Binary::Mul, div = Binary::Div, mul_i32 = Binary::MulI32,
+            min = Binary::Min,
             max = Binary::Max, both = Binary::Both, either = Binary::Either, lt = Binary::Compare(Compare::Lt),
             le = Binary::Compare(Compare::Le), eq = Binary::Compare(Compare::Eq), ne = Binary::Compare(Compare::Ne);
     }

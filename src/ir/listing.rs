@@ -42,6 +42,7 @@ fn symbol(compare: Compare) -> &'static str {
         Compare::Le => "<=",
         Compare::Eq => "==",
         Compare::Ne => "!=",
+        Compare::Within => "is within",
     }
 }
 

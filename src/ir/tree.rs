@@ -168,7 +168,8 @@ impl Unit {
         std::iter::once(&self.main).chain(&self.functions)
     }
 
+    /// Those of the context's variables.
     pub fn variable_uses(&self) -> impl Iterator<Item = &VariableUse> {
-        self.bodies().flat_map(|body| &body.variables)
+        self.bodies().flat_map(|body| &body.variables).filter(|used| !used.variable.is_private)
     }
 }

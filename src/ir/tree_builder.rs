@@ -69,6 +69,11 @@ impl TreeBuilder {
         self.add(Kind::Number(number, Ty::Float), span, 0)
     }
 
+    /// For a dialect that tells ints from floats.
+    pub fn int(&mut self, number: i32, span: Span) -> NodeId {
+        self.add(Kind::Number(number.into(), Ty::Int), span, 0)
+    }
+
     pub fn constant(&mut self, value: Value, span: Span) -> NodeId {
         self.constants.push(value);
         self.add(Kind::Constant(self.constants.len() as u32 - 1), span, 0)

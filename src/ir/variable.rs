@@ -100,12 +100,23 @@ pub(crate) struct Variable {
     watched: Cell<bool>,
     /// Whether a bound `int32_t` reads as an int.
     has_ints: bool,
+    /// It is in no context: each run has its own, which starts unset and which all of the run's functions share.
+    pub is_private: bool,
     watch: Rc<Watch>,
     pub name: Box<str>,
 }
 
 impl Variable {
     pub fn new(name: &str, watch: &Rc<Watch>, has_ints: bool) -> Rc<Variable> {
+        Variable::make(name, watch, has_ints, false)
+    }
+
+    /// Only the source that makes it may use it, not a function that outlives that source's run.
+    pub fn private(name: &str, watch: &Rc<Watch>) -> Rc<Variable> {
+        Variable::make(name, watch, false, true)
+    }
+
+    fn make(name: &str, watch: &Rc<Watch>, has_ints: bool, is_private: bool) -> Rc<Variable> {
         let variable = Rc::new(Variable {
             address: Cell::new(std::ptr::null_mut()),
             shape: Cell::new(Shape::Unset),
@@ -114,6 +125,7 @@ impl Variable {
             edition: Cell::new(0),
             watched: Cell::new(false),
             has_ints,
+            is_private,
             watch: Rc::clone(watch),
             name: name.into(),
         });

@@ -15,6 +15,16 @@ pub enum Unary {
     Trunc,
     /// To the nearest whole number, halves away from zero.
     Round,
+    /// To the nearest whole number, halves to the even one.
+    RoundEven,
+    /// To the nearest `f32`. After `+ - * /` or a square root of `f32`s, that is the `f32` operation's result.
+    RoundF32,
+    /// The low 32 bits of [`to_i64`], as an `i32`. After `+ - /` of `i32`s, that is the wrapping operation's result.
+    WrapI32,
+    /// Down to a multiple of [`FIXED_UNIT`], never -0.
+    FloorFixed,
+    /// Toward zero to a multiple of [`FIXED_UNIT`], never -0.
+    TruncFixed,
     Sin,
     Cos,
     Tan,
@@ -28,6 +38,8 @@ pub enum Binary {
     Sub,
     Mul,
     Div,
+    /// The wrapping product of two `i32`s, which a double could not hold before it is wrapped.
+    MulI32,
     /// NaN if either is NaN; the left one of two equals.
     Min,
     /// NaN if either is NaN; the left one of two equals.
@@ -52,6 +64,8 @@ pub enum Compare {
     Le,
     Eq,
     Ne,
+    /// `abs(a) <= b`, the test of a range.
+    Within,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,6 +81,9 @@ pub enum Bits {
 /// The double just below one half: adding it and truncating rounds halves away from zero, and nothing else up.
 pub const ALMOST_HALF: f64 = 0.499_999_999_999_999_94;
 
+/// The step of 20.12 fixed point.
+pub const FIXED_UNIT: f64 = 1.0 / 4096.0;
+
 impl Unary {
     #[inline(always)]
     pub fn apply(self, x: f64) -> f64 {
@@ -78,6 +95,11 @@ impl Unary {
             Unary::Ceil => x.ceil(),
             Unary::Trunc => x.trunc(),
             Unary::Round => (x + ALMOST_HALF.copysign(x)).trunc(),
+            Unary::RoundEven => x.round_ties_even(),
+            Unary::RoundF32 => (x as f32).into(),
+            Unary::WrapI32 => (to_i64(x) as i32).into(),
+            Unary::FloorFixed => (x / FIXED_UNIT).floor() * FIXED_UNIT + 0.0,
+            Unary::TruncFixed => (x / FIXED_UNIT).trunc() * FIXED_UNIT + 0.0,
             Unary::Sin => Function::Sin.at(x),
             Unary::Cos => Function::Cos.at(x),
             Unary::Tan => Function::Tan.at(x),
@@ -108,6 +130,7 @@ impl Binary {
             Binary::Sub => a - b,
             Binary::Mul => a * b,
             Binary::Div => a / b,
+            Binary::MulI32 => (to_i64(a).wrapping_mul(to_i64(b)) as i32).into(),
             Binary::Min => pick(b < a),
             Binary::Max => pick(b > a),
             Binary::Compare(compare) => flag(compare.holds(a, b)),
@@ -140,6 +163,7 @@ impl Compare {
             Compare::Le => a <= b,
             Compare::Eq => a == b,
             Compare::Ne => a != b,
+            Compare::Within => a.abs() <= b,
         }
     }
 }
@@ -211,17 +235,18 @@ pub trait Fixed<T> {
 /// `fixed!(Binary, op, Op => body)` runs `body` with `Op: Fixed<Binary>` standing for the value of `op`.
 macro_rules! fixed {
     (Unary, $($rest:tt)*) => {
-        fixed!(@ Unary [Neg, Abs, Sqrt, Floor, Ceil, Trunc, Round, Sin, Cos, Tan, Exp, Log] $($rest)*)
+        fixed!(@ Unary [Neg, Abs, Sqrt, Floor, Ceil, Trunc, Round, RoundEven, RoundF32, WrapI32, FloorFixed, TruncFixed, Sin, Cos, Tan, Exp, Log] $($rest)*)
     };
     (Binary, $($rest:tt)*) => {
         fixed!(@ Binary [
-            Add, Sub, Mul, Div, Min, Max, Both, Either, Pow, Power,
+            Add, Sub, Mul, Div, MulI32, Min, Max, Both, Either, Pow, Power,
             Compare(Compare::Lt), Compare(Compare::Le), Compare(Compare::Eq), Compare(Compare::Ne),
+            Compare(Compare::Within),
             Bits(Bits::And), Bits(Bits::Or), Bits(Bits::Xor), Bits(Bits::ShiftLeft), Bits(Bits::ShiftRight)
         ] $($rest)*)
     };
     (Compare, $($rest:tt)*) => {
-        fixed!(@ Compare [Lt, Le, Eq, Ne] $($rest)*)
+        fixed!(@ Compare [Lt, Le, Eq, Ne, Within] $($rest)*)
     };
     (@ $type:ident [$($variant:ident $(($kind:ident :: $inner:ident))?),*] $value:expr, $name:ident => $body:expr) => {
         match $value {

@@ -37,12 +37,28 @@ impl Builder {
             )
     }
 
+    /// Whether the narrowing `op` would leave `number` as it is.
+    fn is_rounded(&self, number: Num, op: Unary) -> bool {
+        use Unary::{FloorFixed, TruncFixed, WrapI32};
+        match (op, self.computation(number)) {
+            (FloorFixed | TruncFixed, Some(Pure::Unary(FloorFixed | TruncFixed, _))) => true,
+            (WrapI32, Some(Pure::Binary(Binary::MulI32, ..))) => true,
+            (_, Some(Pure::Unary(earlier, _))) => earlier == op,
+            (_, computed) => computed.is_some() && self.is_flag(number),
+        }
+    }
+
     pub fn unary(&mut self, op: Unary, x: Num) -> Num {
         if let Some(x) = self.known(x) {
             return op.apply(x).into();
         }
         match (op, self.negated(x)) {
             (Unary::Neg, Some(inner)) => inner,
+            (Unary::RoundF32 | Unary::WrapI32 | Unary::FloorFixed | Unary::TruncFixed, _)
+                if self.is_rounded(x, op) =>
+            {
+                x.typed(Ty::Float)
+            }
             (Unary::Abs, Some(inner)) => self.unary(op, inner),
             (Unary::Floor | Unary::Ceil | Unary::Trunc | Unary::Round, _)
                 if self.optimise && self.is_whole(x) =>
@@ -74,6 +90,9 @@ impl Builder {
 
     fn identity(&mut self, op: Binary, a: Num, b: Num) -> Option<Num> {
         use Binary::{Add, Both, Div, Either, Mul, Pow, Power, Sub};
+        if let (Binary::Compare(Compare::Le), Some(Pure::Unary(Unary::Abs, x))) = (op, self.computation(a)) {
+            return Some(self.binary(Binary::Compare(Compare::Within), self.number(x, Ty::Float), b));
+        }
         Some(match (op, self.negated(a), self.negated(b), b.constant()) {
             (Mul | Div | Pow | Power | Both, _, _, Some(1.0)) => a,
             (Add, ..) if is_exactly(b, -0.0) => a,

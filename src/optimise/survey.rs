@@ -138,7 +138,11 @@ impl Survey {
     }
 
     pub(super) fn asks_resolver(&self) -> bool {
-        self.resolver.is_some() && self.variables.iter().any(|surveyed| !surveyed.variable.is_set())
+        self.resolver.is_some()
+            && self
+                .variables
+                .iter()
+                .any(|surveyed| !surveyed.variable.is_set() && !surveyed.variable.is_private)
     }
 
     /// Whether a callback is free to leave any value in any variable during a run.

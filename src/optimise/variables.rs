@@ -65,7 +65,10 @@ impl<'a> Walk<'a> {
                 let retyped = survey.may_retype_variables();
                 self.variables.may_change = retyped || !survey.hosts.is_empty();
                 (0..survey.variables.len() as u32)
-                    .map(|index| self.plan_in_context(index, unstable, retyped))
+                    .map(|index| match self.variable(index).is_private {
+                        true => self.plan_private(index, None),
+                        false => self.plan_in_context(index, unstable, retyped),
+                    })
                     .collect()
             }
             Setting::Kernel { params, captured } => {

@@ -310,6 +310,7 @@ impl<'a> Walk<'a> {
     fn fold(&mut self, operation: &Operation, operands: &[Held]) -> Option<Value> {
         let constant = |held: &Held| match held {
             Held::Number(number) => number.constant().map(|_| number.boxed()),
+            Held::Constant(Value::Shared(_)) => None,
             Held::Constant(value) => Some(value.clone()),
             _ => None,
         };
@@ -318,7 +319,10 @@ impl<'a> Walk<'a> {
         let signal = Signal::default();
         let meter = &mut Meter::new(MAX_FOLDED_STEPS, &signal, Some(self.heap));
         meter.mode = self.frame.function.mode;
-        let value = operation.apply(meter, &mut values).ok()?;
+        // Each run must make a cell of its own.
+        let value = operation.apply(meter, &mut values).ok().filter(|_| self.heap.cells.is_empty());
+        self.heap.cells.clear();
+        let value = value?;
         self.charge((MAX_FOLDED_STEPS - meter.steps_left()) as u32);
         Some(value)
     }

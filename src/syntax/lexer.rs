@@ -1,13 +1,17 @@
 //! From text to tokens, one at a time.
 
-use super::{Comment, Grammar, Symbol};
+use super::{Comment, Grammar, Lexicon, LineEnds, Symbol};
 use crate::error::{Error, Result, error, quoted};
 use crate::source::{Source, Span};
 
 #[derive(Clone, Copy)]
 pub(crate) enum TokenKind {
     End,
+    /// Only where the lexicon makes it a token.
+    LineEnd,
     Number(f64),
+    /// Whatever else a dialect's [`Grammar::literal`] needs to tell apart.
+    Other(u32),
     /// Its text has the quotes, and the escapes as they were written.
     String,
     Name,
@@ -47,6 +51,10 @@ impl Token {
         matches!(self.kind, TokenKind::End)
     }
 
+    pub fn is_line_end(&self) -> bool {
+        matches!(self.kind, TokenKind::LineEnd)
+    }
+
     pub fn is_name(&self) -> bool {
         matches!(self.kind, TokenKind::Name)
     }
@@ -56,14 +64,16 @@ impl Token {
 #[inline]
 pub(super) fn next_token<G: Grammar>(grammar: &G, source: &Source, previous: &Token) -> Result<Token> {
     let (lexicon, text) = (G::LEXICON, source.text());
-    let mut token = Token { starts_line: false, ..Token::START };
+    let mut token = Token { starts_line: previous.is_line_end(), ..Token::START };
     let mut at = previous.span.end as usize;
     while let Some(first) = text[at..].chars().next() {
         let rest = &text[at..];
-        if lexicon.is_blank(first) {
-            token.starts_line |= matches!(first, '\n' | '\r');
+        if lexicon.line_ends != LineEnds::Blanks && lexicon.ends_line(first) {
+            return Ok(Token { kind: TokenKind::LineEnd, span: Span::new(at, at + 1), ..token });
+        } else if lexicon.is_blank(first) {
+            token.starts_line |= lexicon.ends_line(first);
             at += first.len_utf8();
-        } else if let Some(len) = comment_len(lexicon.comments, rest, at, &mut token)? {
+        } else if let Some(len) = comment_len(lexicon, rest, at, &mut token)? {
             at += len;
         } else {
             let read = read_token(grammar, rest, at, previous);
@@ -79,12 +89,16 @@ pub(super) fn next_token<G: Grammar>(grammar: &G, source: &Source, previous: &To
 
 /// The length of the comment that `rest` starts with, if it starts with one.
 #[inline]
-fn comment_len(comments: &[Comment], rest: &str, at: usize, token: &mut Token) -> Result<Option<usize>> {
-    for comment in comments {
+fn comment_len(lexicon: &Lexicon, rest: &str, at: usize, token: &mut Token) -> Result<Option<usize>> {
+    let line_len = || rest.find(|character| lexicon.ends_line(character)).unwrap_or(rest.len());
+    for comment in lexicon.comments {
         match *comment {
             Comment::Line(opener) if rest.starts_with(opener) => {
                 token.comment_before = token.comment_before.or((!token.starts_line).then_some(at as u32));
-                return Ok(Some(rest.find(['\n', '\r']).unwrap_or(rest.len())));
+                return Ok(Some(line_len()));
+            }
+            Comment::Word(word) if rest[..lexicon.name_len(rest)].eq_ignore_ascii_case(word) => {
+                return Ok(Some(line_len()));
             }
             Comment::Block(opener, closer) if rest.starts_with(opener) => {
                 let unclosed = || {
@@ -118,7 +132,14 @@ fn read_token<G: Grammar>(
             .longest_symbol(rest)
             .map(|(symbol, len)| (TokenKind::Symbol(symbol), len))
             .ok_or_else(|| stray(rest, at)),
-        len => Ok((lexicon.symbol(&rest[..len]).map_or(TokenKind::Name, TokenKind::Symbol), len)),
+        len => {
+            let keyword = if lexicon.ignores_case {
+                lexicon.keyword_in_any_case(&rest[..len])
+            } else {
+                lexicon.symbol(&rest[..len])
+            };
+            Ok((keyword.map_or(TokenKind::Name, TokenKind::Symbol), len))
+        }
     }
 }
 

@@ -62,6 +62,8 @@ impl Symbol {
 #[derive(Clone, Copy)]
 pub(crate) enum Comment {
     Line(&'static str),
+    /// To the end of the line, from this whole word in any letter case.
+    Word(&'static str),
     Block(&'static str, &'static str),
 }
 
@@ -72,6 +74,19 @@ pub(crate) struct Lexicon {
     pub(super) comments: &'static [Comment],
     /// Unicode names and blanks. Otherwise both are ASCII.
     pub(super) unicode: bool,
+    /// Keywords in any letter case.
+    pub(super) ignores_case: bool,
+    pub(super) line_ends: LineEnds,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum LineEnds {
+    /// LF and CR are blanks, and only mark the token that follows.
+    Blanks,
+    /// Each LF and each CR is a token.
+    Tokens,
+    /// Each LF is a token, and CR is a blank like any other, in a line comment too.
+    LineFeedTokens,
 }
 
 impl Lexicon {
@@ -82,11 +97,31 @@ impl Lexicon {
             starting_with[symbols[index].text.as_bytes()[0].to_ascii_lowercase() as usize] |= 1 << index;
             index += 1;
         }
-        Lexicon { symbols, starting_with, comments, unicode: false }
+        Lexicon {
+            symbols,
+            starting_with,
+            comments,
+            unicode: false,
+            ignores_case: false,
+            line_ends: LineEnds::Blanks,
+        }
     }
 
     pub const fn unicode(self) -> Lexicon {
         Lexicon { unicode: true, ..self }
+    }
+
+    pub const fn ignoring_case(self) -> Lexicon {
+        Lexicon { ignores_case: true, ..self }
+    }
+
+    pub const fn line_ends(self, line_ends: LineEnds) -> Lexicon {
+        Lexicon { line_ends, ..self }
+    }
+
+    #[inline]
+    pub(super) fn ends_line(&self, character: char) -> bool {
+        character == '\n' || (character == '\r' && self.line_ends != LineEnds::LineFeedTokens)
     }
 
     #[inline]

@@ -10,6 +10,6 @@ mod parser;
 mod tree;
 
 pub(crate) use lexer::{Token, TokenKind};
-pub(crate) use lexicon::{Comment, Grouping, Infix, Lexicon, Symbol};
+pub(crate) use lexicon::{Comment, Grouping, Infix, Lexicon, LineEnds, Symbol};
 pub(crate) use parser::{Grammar, Parser};
 pub(crate) use tree::{Id, Ids, SyntaxTree};

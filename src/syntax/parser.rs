@@ -73,6 +73,11 @@ impl<'a, G: Grammar> Parser<'a, G> {
         &self.compilation.source.text()[self.token.span.end as usize..]
     }
 
+    /// The token after `token`, for looking further ahead.
+    pub fn token_after(&self, token: &Token) -> Result<Token> {
+        next_token(&self.grammar, self.compilation.source, token)
+    }
+
     /// Takes the next token.
     pub fn advance(&mut self) -> Result<Token> {
         self.compilation.heap.take(BYTES_PER_TOKEN).map_err(|error| error.at(self.token.span))?;
@@ -98,7 +103,7 @@ impl<'a, G: Grammar> Parser<'a, G> {
 
     /// Takes the bracket or the word that closes what `opener` opened.
     pub fn close(&mut self, closer: &str, opener: Span) -> Result<Token> {
-        if self.token.is_end() {
+        if self.token.is_end() || self.token.is_line_end() {
             return Err(error!(
                 Syntax,
                 "this {} is never closed: `{closer}` is missing",
@@ -114,6 +119,7 @@ impl<'a, G: Grammar> Parser<'a, G> {
     pub fn unexpected(&self, expected: &str) -> Error {
         let found = match self.token.kind {
             TokenKind::End => "the source ends".to_owned(),
+            TokenKind::LineEnd => "the line ends".to_owned(),
             TokenKind::Symbol(symbol) if symbol.is_keyword() => {
                 format!("found the keyword {}", quoted(self.text(self.token.span)))
             }

@@ -40,6 +40,7 @@ pub(crate) fn equal(meter: &mut Meter, left: &Value, right: &Value) -> Result<bo
 fn alike(meter: &mut Meter, left: &Value, right: &Value) -> Result<bool> {
     Ok(match (left, right) {
         (Value::None, Value::None) => true,
+        (Value::Shared(left), Value::Shared(right)) => left.is(right),
         (Value::Text(left), Value::Text(right)) => {
             meter.work_on_bytes(left.len().min(right.len()))?;
             **left == **right

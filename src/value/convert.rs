@@ -2,9 +2,11 @@
 
 use std::marker::PhantomData;
 
+use foldhash::HashSet;
+
 use super::host::Content;
 use super::{HostValue, List, Map, Opened, Rebuild, Text, Value};
-use crate::error::Result;
+use crate::error::{Result, error};
 use crate::limits::{Charge, Meter};
 
 /// Turns what the host gave into what a dialect holds. It sees every part of a value, innermost first, keys aside.
@@ -19,12 +21,12 @@ pub(crate) fn import(meter: &mut Meter, value: &HostValue, adopt: Adopt) -> Resu
 
 /// The copy is charged in full while it is made, so a small value that shares its parts cannot become a vast one.
 pub(crate) fn export(meter: &mut Meter, value: &Value) -> Result<HostValue> {
-    Export { meter, charge: None, bytes: 0 }.rebuild(value.clone())
+    Export::new(meter).rebuild(value.clone())
 }
 
 /// As [`export`], with all the copies charged together.
 pub(crate) fn export_all(meter: &mut Meter, values: &[Value]) -> Result<Vec<HostValue>> {
-    let mut export = Export { meter, charge: None, bytes: 0 };
+    let mut export = Export::new(meter);
     values.iter().map(|value| export.rebuild(value.clone())).collect()
 }
 
@@ -86,9 +88,15 @@ struct Export<'m, 'a> {
     meter: &'m mut Meter<'a>,
     charge: Option<Charge>,
     bytes: usize,
+    /// The cells whose items are being copied.
+    open_cells: HashSet<usize>,
 }
 
-impl Export<'_, '_> {
+impl<'m, 'a> Export<'m, 'a> {
+    fn new(meter: &'m mut Meter<'a>) -> Export<'m, 'a> {
+        Export { meter, charge: None, bytes: 0, open_cells: HashSet::default() }
+    }
+
     fn pay(&mut self, bytes: usize) -> Result<()> {
         self.bytes = self.bytes.saturating_add(bytes);
         match &mut self.charge {
@@ -101,7 +109,7 @@ impl Export<'_, '_> {
     fn shallow(&mut self, value: &Value) -> Result<HostValue> {
         const PER_ALLOCATION: usize = 64;
         Ok(match value {
-            Value::None => HostValue::NONE,
+            Value::None | Value::Shared(_) => HostValue::NONE,
             Value::Int(number) => (*number).into(),
             Value::Float(number) => (*number).into(),
             Value::Text(text) => {
@@ -121,31 +129,55 @@ impl Export<'_, '_> {
     }
 }
 
+struct Exported {
+    source: Value,
+    cell: Option<usize>,
+    done: usize,
+    copy: HostValue,
+}
+
 impl Rebuild for Export<'_, '_> {
     type Input = Value;
     type Output = HostValue;
-    type Frame = (Value, usize, HostValue);
+    type Frame = Exported;
 
-    fn open(&mut self, value: Value) -> Result<Opened<HostValue, Self::Frame>> {
-        let copy = self.shallow(&value)?;
-        Ok(if value.is_container() { Opened::Container((value, 0, copy)) } else { Opened::Leaf(copy) })
+    fn open(&mut self, value: Value) -> Result<Opened<HostValue, Exported>> {
+        let (source, cell) = if let Value::Shared(cell) = &value {
+            (cell.content(), Some(cell.address()))
+        } else {
+            (value, None)
+        };
+        let copy = self.shallow(&source)?;
+        if !source.is_container() {
+            return Ok(Opened::Leaf(copy));
+        }
+        if cell.is_some_and(|cell| !self.open_cells.insert(cell)) {
+            return Err(error!(
+                Limit,
+                "this container holds itself, so the host cannot be given a copy of it"
+            ));
+        }
+        Ok(Opened::Container(Exported { source, cell, done: 0, copy }))
     }
 
-    fn next(&mut self, (source, done, _): &mut Self::Frame) -> Option<Value> {
-        source.entry(*done).map(|(_, item)| item.clone())
+    fn next(&mut self, frame: &mut Exported) -> Option<Value> {
+        frame.source.entry(frame.done).map(|(_, item)| item.clone())
     }
 
-    fn add(&mut self, (source, done, copy): &mut Self::Frame, item: HostValue) -> Result<()> {
+    fn add(&mut self, frame: &mut Exported, item: HostValue) -> Result<()> {
         self.meter.work(STEPS_PER_PART)?;
-        let key = source.entry(*done).and_then(|(key, _)| key);
-        *done += 1;
+        let key = frame.source.entry(frame.done).and_then(|(key, _)| key);
+        frame.done += 1;
         match key {
-            Some(key) => copy.insert(self.shallow(key)?, item),
-            None => copy.push(item),
+            Some(key) => frame.copy.insert(self.shallow(key)?, item),
+            None => frame.copy.push(item),
         }
     }
 
-    fn close(&mut self, (_, _, copy): Self::Frame) -> Result<HostValue> {
-        Ok(copy)
+    fn close(&mut self, frame: Exported) -> Result<HostValue> {
+        if let Some(cell) = frame.cell {
+            self.open_cells.remove(&cell);
+        }
+        Ok(frame.copy)
     }
 }

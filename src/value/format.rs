@@ -107,7 +107,7 @@ fn write_start(meter: &mut Meter, out: &mut TextBuilder, value: &Value) -> Resul
         }
         Value::Text(text) => write_quoted(meter, out, text),
         Value::List(_) => out.push(meter, "["),
-        Value::Map(_) => out.push(meter, "{"),
+        Value::Map(_) | Value::Shared(_) => out.push(meter, "{"),
     }
 }
 
@@ -121,4 +121,24 @@ fn write_quoted(meter: &mut Meter, out: &mut TextBuilder, text: &str) -> Result<
         }
     }
     out.push(meter, "\"")
+}
+
+/// A finite number as C's `%.*g` writes it, with an exponent of at least `exponent_digits` digits.
+pub(crate) fn general_text(
+    meter: &mut Meter,
+    number: f64,
+    digits: usize,
+    exponent_digits: usize,
+) -> Result<String> {
+    meter.work(4 * STEPS_PER_NUMBER)?;
+    let scientific = format!("{number:.*e}", digits - 1);
+    let (mantissa, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
+    let exponent: isize = exponent.parse().unwrap_or(0);
+    let trimmed = |text: &str| {
+        if text.contains('.') { text.trim_end_matches('0').trim_end_matches('.') } else { text }.to_owned()
+    };
+    Ok(match (digits - 1).checked_add_signed(-exponent) {
+        Some(decimals) if exponent >= -4 => trimmed(&format!("{number:.decimals$}")),
+        _ => format!("{}e{exponent:+0width$}", trimmed(mantissa), width = exponent_digits + 1),
+    })
 }

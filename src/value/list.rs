@@ -1,6 +1,6 @@
 //! Lists: shared until changed, then copied.
 
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 use std::rc::Rc;
 
 use smallvec::SmallVec;
@@ -74,6 +74,10 @@ impl List {
         Rc::ptr_eq(&self.0, &other.0)
     }
 
+    pub(super) fn owners(&self) -> usize {
+        Rc::strong_count(&self.0)
+    }
+
     /// The items, if nothing else shares them.
     #[inline]
     pub fn unshared_items(&mut self) -> Option<&mut [Value]> {
@@ -97,6 +101,16 @@ impl List {
     pub fn extend(&mut self, meter: &mut Meter, items: &[Value]) -> Result<()> {
         meter.work(items.len())?;
         self.make_room(meter, items.len())?.values.extend(items.iter().cloned());
+        Ok(())
+    }
+
+    /// Replaces the items in `range`, which lies within the list. Leaves the list as it was if it fails.
+    pub fn splice(&mut self, meter: &mut Meter, range: Range<usize>, items: &[Value]) -> Result<()> {
+        meter.work(items.len() + range.len())?;
+        meter.work_on_bytes(size_of_val(&self[range.end..]))?;
+        let values = &mut self.make_room(meter, items.len().saturating_sub(range.len()))?.values;
+        values.drain(range.clone());
+        values.insert_many(range.start, items.iter().cloned());
         Ok(())
     }
 

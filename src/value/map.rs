@@ -101,6 +101,10 @@ impl Map {
         Rc::as_ptr(&self.0).addr()
     }
 
+    pub(super) fn owners(&self) -> usize {
+        Rc::strong_count(&self.0)
+    }
+
     pub fn len(&self) -> usize {
         self.0.table.len()
     }
@@ -139,6 +143,14 @@ impl Map {
         }
         entries.table.insert(Key(key), item);
         Ok(())
+    }
+
+    /// Gives the item that was under `key`. The others keep their order, which costs steps for those after it.
+    pub fn remove(&mut self, meter: &mut Meter, key: &Value) -> Result<Option<Value>> {
+        work_on_key(meter, key)?;
+        let Some(index) = self.0.table.get_index_of(&KeyIdentity::of(key)) else { return Ok(None) };
+        meter.work((self.len() - index) / 4)?;
+        Ok(self.unshare(meter)?.table.shift_remove_index(index).map(|(_, item)| item))
     }
 
     /// The items, if nothing else shares them.

@@ -5,11 +5,13 @@
 mod compare;
 mod convert;
 mod format;
+mod frozen;
 mod host;
 mod list;
 mod map;
 mod rebuild;
 mod search;
+mod shared;
 mod text;
 
 use smallvec::SmallVec;
@@ -18,12 +20,14 @@ use crate::error::Result;
 
 pub(crate) use compare::{equal, sort};
 pub(crate) use convert::{Adopt, export, export_all, import};
-pub(crate) use format::{NumberText, write_fixed, write_value};
+pub(crate) use format::{NumberText, general_text, write_fixed, write_value};
+pub(crate) use frozen::Frozen;
 pub use host::{HostValue, Type};
 pub(crate) use list::List;
 pub(crate) use map::Map;
 pub(crate) use rebuild::{Opened, Rebuild};
 pub(crate) use search::{find, replace};
+pub(crate) use shared::{Cells, Shared};
 pub(crate) use text::{Text, TextBuilder};
 
 /// A value of a running script. Cloning is cheap: containers are shared until one is changed.
@@ -37,6 +41,7 @@ pub(crate) enum Value {
     Text(Text),
     List(List),
     Map(Map),
+    Shared(Shared),
 }
 
 const _: () = assert!(size_of::<Value>() <= 16);
@@ -65,6 +70,8 @@ impl Value {
             Value::Text(_) => "a string",
             Value::List(_) => "a list",
             Value::Map(_) => "a map",
+            Value::Shared(shared) if matches!(shared.content(), Value::Map(_)) => "a map",
+            Value::Shared(_) => "an array",
         }
     }
 
@@ -74,13 +81,14 @@ impl Value {
             Value::Text(text) => text.identity(),
             Value::List(list) => Some((list.as_ptr().addr(), usize::MAX)),
             Value::Map(map) => Some((map.address(), usize::MAX - 1)),
+            Value::Shared(shared) => Some((shared.address(), usize::MAX - 2)),
             _ => None,
         }
     }
 
     #[inline]
     fn is_container(&self) -> bool {
-        matches!(self, Value::List(_) | Value::Map(_))
+        matches!(self, Value::List(_) | Value::Map(_) | Value::Shared(_))
     }
 
     /// The item at `index` of a list or a map, with its key in a map.
@@ -124,10 +132,11 @@ fn dismantle<'a>(items: impl Iterator<Item = &'a mut Value>) {
     }
     let mut dying = SmallVec::new();
     collect(items, &mut dying);
-    while let Some(mut container) = dying.pop() {
-        match &mut container {
-            Value::List(list) => collect(list.unshared_items().into_iter().flatten(), &mut dying),
-            Value::Map(map) => collect(map.unshared_items().into_iter().flatten(), &mut dying),
+    while let Some(container) = dying.pop() {
+        match container {
+            Value::Shared(shared) => dying.extend(shared.take_if_last()),
+            Value::List(mut list) => collect(list.unshared_items().into_iter().flatten(), &mut dying),
+            Value::Map(mut map) => collect(map.unshared_items().into_iter().flatten(), &mut dying),
             _ => {}
         }
     }

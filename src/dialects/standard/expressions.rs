@@ -206,7 +206,7 @@ impl Parser<'_, Standard> {
                 "if" => return self.conditional(),
                 _ => return Err(self.unexpected("a value")),
             },
-            TokenKind::End => return Err(self.unexpected("a value")),
+            _ => return Err(self.unexpected("a value")),
         };
         self.advance()?;
         Ok(self.node(node, first))

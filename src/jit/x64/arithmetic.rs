@@ -6,11 +6,12 @@ use super::operands::{Place, with_place};
 use super::{Emitter, SCRATCH, SECOND_SCRATCH};
 use crate::ir::code::{Operand, Pure, Test};
 use crate::math::elementary::pow_pointer;
-use crate::math::ops::{ALMOST_HALF, Binary, Bits, Compare, Unary, power};
+use crate::math::ops::{ALMOST_HALF, Binary, Bits, Compare, FIXED_UNIT, Unary, power};
 
 const SIGN_BIT: u64 = 1 << 63;
 
 /// The modes of `vroundsd`, each without the exception for an inexact result.
+const TO_EVEN: i8 = 8;
 const DOWN: i8 = 9;
 const UP: i8 = 10;
 const TOWARD_ZERO: i8 = 11;
@@ -65,6 +66,23 @@ impl Emitter<'_> {
             Unary::Floor => asm!(self; vroundsd Rx(to), Rx(x), Rx(x), DOWN),
             Unary::Ceil => asm!(self; vroundsd Rx(to), Rx(x), Rx(x), UP),
             Unary::Trunc => asm!(self; vroundsd Rx(to), Rx(x), Rx(x), TOWARD_ZERO),
+            Unary::RoundEven => asm!(self; vroundsd Rx(to), Rx(x), Rx(x), TO_EVEN),
+            Unary::RoundF32 => asm!(self; vcvtsd2ss Rx(to), Rx(x), Rx(x); vcvtss2sd Rx(to), Rx(to), Rx(to)),
+            Unary::WrapI32 => {
+                asm!(self; vcvttsd2si rax, Rx(x); movsxd rax, eax);
+                self.convert_rax(to);
+            }
+            Unary::FloorFixed | Unary::TruncFixed => {
+                let [scale, unit, zero] =
+                    [FIXED_UNIT.recip(), FIXED_UNIT, 0.0].map(|number| self.constant_label(number.to_bits()));
+                let mode = if op == Unary::FloorFixed { DOWN } else { TOWARD_ZERO };
+                asm!(self
+                    ; vmulsd Rx(to), Rx(x), QWORD [=>scale]
+                    ; vroundsd Rx(to), Rx(to), Rx(to), mode
+                    ; vmulsd Rx(to), Rx(to), QWORD [=>unit]
+                    ; vaddsd Rx(to), Rx(to), QWORD [=>zero]
+                );
+            }
             Unary::Round => {
                 let (sign, half) =
                     (self.constant_label(SIGN_BIT), self.constant_label(ALMOST_HALF.to_bits()));
@@ -86,6 +104,11 @@ impl Emitter<'_> {
         let (a, b) = if op.commutes() && !matches!(a, Place::Register(_)) { (b, a) } else { (a, b) };
         match op {
             Binary::Bits(op) => self.bits(to, op, a, b),
+            Binary::MulI32 => {
+                self.truncate_both(a, b);
+                asm!(self; imul eax, ecx; movsxd rax, eax);
+                self.convert_rax(to);
+            }
             Binary::Min | Binary::Max => {
                 // The instruction gives its last operand if either is NaN, or if they are equal.
                 let b = self.in_register(b, SECOND_SCRATCH);
@@ -127,20 +150,36 @@ impl Emitter<'_> {
 
     /// Sets every bit of the scratch register's double if the comparison holds, and none otherwise.
     fn mask(&mut self, compare: Compare, a: Place, b: Place) {
+        let a = self.left_side(compare, a);
         // Both are in registers, since an immediate would follow an address that is relative to the instruction's end.
         let (a, b) = (self.in_register(a, SCRATCH), self.in_register(b, SECOND_SCRATCH));
         match compare {
             Compare::Lt => asm!(self; vcmpltsd Rx(SCRATCH), Rx(a), Rx(b)),
-            Compare::Le => asm!(self; vcmplesd Rx(SCRATCH), Rx(a), Rx(b)),
+            Compare::Le | Compare::Within => asm!(self; vcmplesd Rx(SCRATCH), Rx(a), Rx(b)),
             Compare::Eq => asm!(self; vcmpeqsd Rx(SCRATCH), Rx(a), Rx(b)),
             Compare::Ne => asm!(self; vcmpneqsd Rx(SCRATCH), Rx(a), Rx(b)),
         }
     }
 
-    fn bits(&mut self, to: u8, op: Bits, a: Place, b: Place) {
+    /// Into `rax` and `rcx`.
+    fn truncate_both(&mut self, a: Place, b: Place) {
         let (rax, rcx) = (0u8, 1u8);
         with_place!(self, a; vcvttsd2si Rq(rax), @);
         with_place!(self, b; vcvttsd2si Rq(rcx), @);
+    }
+
+    /// The left side of a comparison, which is in the scratch register for [`Compare::Within`].
+    fn left_side(&mut self, compare: Compare, a: Place) -> Place {
+        if compare != Compare::Within {
+            return a;
+        }
+        let (a, magnitude) = (self.in_register(a, SCRATCH), self.constant_label(!SIGN_BIT));
+        asm!(self; vandpd Rx(SCRATCH), Rx(a), OWORD [=>magnitude]);
+        Place::Register(SCRATCH)
+    }
+
+    fn bits(&mut self, to: u8, op: Bits, a: Place, b: Place) {
+        self.truncate_both(a, b);
         match op {
             Bits::And => asm!(self; and rax, rcx),
             Bits::Or => asm!(self; or rax, rcx),
@@ -184,15 +223,16 @@ impl Emitter<'_> {
     /// Jumps if the test holds. A comparison with NaN sets the carry, zero and parity flags.
     pub(super) fn branch(&mut self, test: Test, to: DynamicLabel) {
         let (a, b) = (self.place(test.a), self.place(test.b));
-        let is_order = matches!(test.compare, Compare::Lt | Compare::Le);
+        let a = self.left_side(test.compare, a);
+        let is_order = !matches!(test.compare, Compare::Eq | Compare::Ne);
         let (first, second) = if is_order { (b, a) } else { (a, b) };
-        let first = self.in_register(first, SCRATCH);
+        let first = self.in_register(first, SECOND_SCRATCH);
         with_place!(self, second; vucomisd Rx(first), @);
         match (test.compare, test.expected) {
             (Compare::Lt, true) => asm!(self; ja =>to),
             (Compare::Lt, false) => asm!(self; jbe =>to),
-            (Compare::Le, true) => asm!(self; jae =>to),
-            (Compare::Le, false) => asm!(self; jb =>to),
+            (Compare::Le | Compare::Within, true) => asm!(self; jae =>to),
+            (Compare::Le | Compare::Within, false) => asm!(self; jb =>to),
             (Compare::Eq, false) | (Compare::Ne, true) => asm!(self; jne =>to; jp =>to),
             (Compare::Eq, true) | (Compare::Ne, false) => {
                 let unordered = self.code.new_dynamic_label();

@@ -87,7 +87,7 @@ impl Emitter<'_> {
     }
 
     /// Has `compute` leave a result in the register that it is given, and puts that in `to`. The register may hold
-    /// an operand, so only the last instruction may write it.
+    /// an operand, so it may be written only once they are all read.
     pub(super) fn compute_into(&mut self, to: Place, compute: impl FnOnce(&mut Self, u8)) {
         let register = if let Place::Register(register) = to { register } else { SCRATCH };
         compute(self, register);
