@@ -1,4 +1,5 @@
 //! The engine's tests, through its Rust interface. They are one program, so that they link once.
 
 mod conformance;
+mod dialects;
 mod tiers;

@@ -1,0 +1,1 @@
+//! What the cases cannot say about each dialect: the host's interface, tiers, messages and limits.
