@@ -105,7 +105,7 @@ pub(super) fn check_writes(
             }
             (span, _) => read_only.then(|| (span, used.variable.read_only_error())),
         });
-    let definitions = unit.functions.iter().filter(|_| read_only).map(|function| {
+    let definitions = unit.definitions().filter(|_| read_only).map(|function| {
         let name = quoted(function.name.as_deref().unwrap_or_default());
         (
             function.span,
@@ -246,7 +246,7 @@ impl Compiled {
                 namespace.define(function.name.clone()?, Callable::Script(Rc::clone(function)))
             };
             // What they replace is dropped here, before the checks, since a destructor of the host's may change anything.
-            drop(self.unit.functions.iter().filter_map(define).collect::<Vec<Callable>>());
+            drop(self.unit.definitions().filter_map(define).collect::<Vec<Callable>>());
         }
         let prepared = self.prepare()?;
         if !self.armed.replace(true) {

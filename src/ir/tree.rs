@@ -112,6 +112,8 @@ pub(crate) struct Callee {
 pub(crate) struct Function {
     /// Absent for the top level.
     pub name: Option<Arc<str>>,
+    /// Only its own source can call it: it never reaches the context.
+    pub is_private: bool,
     /// The name with the parameters, for messages.
     pub signature: Box<str>,
     /// Where the name is defined; for the top level, the place of the value that it gives.
@@ -141,6 +143,10 @@ impl Function {
         Function { name: Some(name.into()), signature: signature.into(), span, ..self }
     }
 
+    pub fn private(self) -> Function {
+        Function { is_private: true, ..self }
+    }
+
     #[inline]
     pub fn node(&self, id: NodeId) -> &Node {
         &self.nodes[id.0 as usize]
@@ -159,13 +165,18 @@ impl Function {
 /// A compiled source.
 pub(crate) struct Unit {
     pub main: Rc<Function>,
-    /// They reach the context each time the source starts to run. No two have one name.
+    /// No two have one name.
     pub functions: Vec<Rc<Function>>,
 }
 
 impl Unit {
     pub fn bodies(&self) -> impl Iterator<Item = &Rc<Function>> {
         std::iter::once(&self.main).chain(&self.functions)
+    }
+
+    /// The functions that reach the context each time the source starts to run.
+    pub fn definitions(&self) -> impl Iterator<Item = &Rc<Function>> {
+        self.functions.iter().filter(|function| !function.is_private)
     }
 
     /// Those of the context's variables.

@@ -217,6 +217,7 @@ impl TreeBuilder {
     pub fn finish(self, root: NodeId, source_id: u64, mode: u32) -> Function {
         Function {
             name: None,
+            is_private: false,
             signature: Box::default(),
             span: self.nodes[root.0 as usize].span,
             source_id,
