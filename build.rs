@@ -12,6 +12,21 @@ fn main() {
     }
     #[cfg(feature = "header")]
     generate_header();
+    #[cfg(feature = "c-tests")]
+    compile_c_suite();
+}
+
+/// Prints only the search path: tests/c_suite.rs links the archive itself, so no test reaches the library.
+#[cfg(feature = "c-tests")]
+fn compile_c_suite() {
+    println!("cargo::rerun-if-changed=c-tests");
+    println!("cargo::rerun-if-changed=include/expr.h");
+    let entries = std::fs::read_dir("c-tests").expect("c-tests exists");
+    let paths = entries.map(|entry| entry.expect("c-tests is readable").path());
+    let sources =
+        paths.filter(|path| path.extension().is_some_and(|c| c == "c") && !path.ends_with("main.c"));
+    cc::Build::new().files(sources).include("include").std("c99").cargo_metadata(false).compile("c_suite");
+    println!("cargo::rustc-link-search=native={}", std::env::var("OUT_DIR").expect("cargo sets OUT_DIR"));
 }
 
 #[cfg(feature = "header")]
