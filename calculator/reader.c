@@ -1,0 +1,129 @@
+#include "reader.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+enum { FIRST_CAPACITY = 256, UTF16_UNIT = 2, NO_BREAK_SPACE = 0xA0, REPLACEMENT = 0xFFFD };
+
+static void keep(Reader *reader, int byte) {
+    if (reader->length == reader->limit) {
+        reader->too_long = true;
+        return;
+    }
+    if (reader->length == reader->capacity) {
+        const size_t capacity = reader->capacity ? 2 * reader->capacity : FIRST_CAPACITY;
+        char *text = realloc(reader->text, capacity);
+        if (!text) {
+            reader->error = ENOMEM;
+            return;
+        }
+        reader->text = text;
+        reader->capacity = capacity;
+    }
+    reader->text[reader->length++] = (char)byte;
+}
+
+static int next_byte(Reader *reader) {
+    if (reader->error) return EOF;
+    const int byte = getc(reader->file);
+    if (byte == EOF && ferror(reader->file)) reader->error = errno;
+    return byte;
+}
+
+bool reader_all(Reader *reader) {
+    for (int byte; !reader->too_long && (byte = next_byte(reader)) != EOF;) keep(reader, byte);
+    return !reader->error;
+}
+
+/* Keeps the mark, if there is one. It never reads past the first line, which would make a prompt wait. */
+static void detect_encoding(Reader *reader) {
+    int byte = next_byte(reader);
+    if (byte == 0xFF || byte == 0xFE) {
+        const int first = byte;
+        keep(reader, first);
+        byte = next_byte(reader);
+        if (byte == (first == 0xFF ? 0xFE : 0xFF)) {
+            keep(reader, byte);
+            reader->encoding = first == 0xFF ? ENCODING_UTF16_LE : ENCODING_UTF16_BE;
+            return;
+        }
+    }
+    ungetc(byte, reader->file);
+}
+
+static long utf16_unit(Encoding encoding, int first, int second) {
+    return encoding == ENCODING_UTF16_LE ? (long)second << 8 | first : (long)first << 8 | second;
+}
+
+bool reader_next_line(Reader *reader) {
+    reader->too_long = false;
+    if (reader->line++ == 0)
+        detect_encoding(reader);
+    else if (reader->encoding == ENCODING_BYTES)
+        reader->length = 0;
+    else if (reader->length > UTF16_UNIT)
+        reader->length = UTF16_UNIT;
+
+    const bool wide = reader->encoding != ENCODING_BYTES;
+    for (int first; (first = next_byte(reader)) != EOF;) {
+        const int second = wide ? next_byte(reader) : EOF;
+        const long unit = !wide           ? first
+                          : second == EOF ? REPLACEMENT
+                                          : utf16_unit(reader->encoding, first, second);
+        const bool ends_crlf = reader->after_cr && unit == '\n';
+        reader->after_cr = unit == '\r';
+        if (ends_crlf) continue;
+        if (unit == '\n' || unit == '\r') return true;
+        keep(reader, first);
+        if (second != EOF) keep(reader, second);
+    }
+    return !reader->error && (reader->too_long || reader->length > (wide ? UTF16_UNIT : 0));
+}
+
+/* The character at `*at`, which moves past it; EOF at the end. Only blanks and ASCII need to come out right.
+ */
+static long next_character(const Reader *reader, size_t *at) {
+    const size_t left = reader->length - *at;
+    if (left == 0) return EOF;
+    const unsigned char *bytes = (const unsigned char *)reader->text + *at;
+    if (reader->encoding != ENCODING_BYTES && left >= UTF16_UNIT) {
+        *at += UTF16_UNIT;
+        return utf16_unit(reader->encoding, bytes[0], bytes[1]);
+    }
+    if (left >= 2 && bytes[0] == 0xC2 && (bytes[1] & 0xC0) == 0x80) {
+        *at += 2;
+        return bytes[1];
+    }
+    if (left >= 3 && bytes[0] > 0xE0 && bytes[0] <= 0xEF && (bytes[1] & 0xC0) == 0x80 &&
+        (bytes[2] & 0xC0) == 0x80) {
+        *at += 3;
+        return (long)(bytes[0] & 0x0F) << 12 | (bytes[1] & 0x3F) << 6 | (bytes[2] & 0x3F);
+    }
+    *at += 1;
+    /* Windows-1252 has one blank of its own, at the same number as in Unicode. */
+    return reader->encoding == ENCODING_BYTES && (bytes[0] < 0x80 || bytes[0] == NO_BREAK_SPACE)
+               ? bytes[0]
+               : REPLACEMENT;
+}
+
+/* Unicode's white space, its zero-width spaces and the byte-order mark. */
+static bool is_blank(long character) {
+    static const long ranges[][2] = {
+        {0x09, 0x0D},     {0x20, 0x20},     {0x85, 0x85},     {0xA0, 0xA0},
+        {0x1680, 0x1680}, {0x2000, 0x200D}, {0x2028, 0x2029}, {0x202F, 0x202F},
+        {0x205F, 0x2060}, {0x3000, 0x3000}, {0xFEFF, 0xFEFF},
+    };
+    for (size_t range = 0; range < sizeof ranges / sizeof *ranges; range++)
+        if (ranges[range][0] <= character && character <= ranges[range][1]) return true;
+    return false;
+}
+
+bool reader_has_formula(const Reader *reader) {
+    size_t at = 0;
+    long character = next_character(reader, &at);
+    while (is_blank(character)) character = next_character(reader, &at);
+    if (character == EOF) return reader->too_long;
+    return character != '#' && !(character == '/' && next_character(reader, &at) == '/');
+}
+
+void reader_free(Reader *reader) { free(reader->text); }
