@@ -1,0 +1,31 @@
+// Times several engines on the same formulas, checks that they agree, and prints the table.
+#pragma once
+
+#include "workload.hpp"
+
+// How an entrant's results must compare with those of the first, which is always libexpr.
+enum class Role {
+    ours,  // the same bits, or the benchmark fails
+    floor, // nearly the same, or the benchmark fails
+    peer,  // nearly the same, or the formula is named and left out for every entrant
+};
+
+struct Entrant {
+    std::string name;
+    Role role;
+    std::function<Job(Workload &, const Formula &)> prepare;
+};
+
+struct Race {
+    std::string section; // for --section
+    std::string title;
+    std::string unit;
+    double units_per_second;
+    std::size_t rows;
+    std::size_t passes; // over the rows, in one round
+    bool has_results;
+    std::vector<Entrant> entrants;
+};
+
+// Prints Markdown. Throws if libexpr fails or disagrees with itself or the floor.
+void run_race(const Race &race, const std::vector<Formula> &formulas, bool show_each);
