@@ -1,0 +1,112 @@
+# make                  the release library and the calculator, in target/release
+# make run              the calculator on a sample of game formulas
+# make test             every test that needs only Rust, a C and C++ compiler and make
+# make test-valgrind    the C and C++ suites and the calculator under valgrind
+# make check-formulas   the calculator's results against mpmath [FORMULAS=files]
+# make bench            the race against other engines [FORMULAS=file] [BENCH_FLAGS=--help]
+# make lint             the linters; `make format` mends the layout
+# make header           include/expr.h, from src/ffi
+# make clean
+
+CARGO ?= cargo
+PYTHON ?= python3
+CFLAGS ?= -O2 -g
+CXXFLAGS ?= -O2 -g
+FORMULAS ?= benches/formulas.txt
+
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+RELEASE := $(TARGET)/release
+CHECKS := $(TARGET)/checks
+LIBRARY := $(RELEASE)/libexpr.so.0
+CALCULATOR := $(RELEASE)/exprcalc
+
+# A newer compiler's new warning must not stop a user's build, so only CI and `make lint` deny warnings.
+WARNINGS := -Wall -Wextra $(if $(CI),-Werror)
+CXX_INCLUDES := -Iinclude -Ibindings/cpp -Ic-tests
+BUILD_C = $(CC) -std=c99 -pedantic $(WARNINGS) $(CFLAGS) -Iinclude $(filter %.c,$^) -o $@ $(LDFLAGS)
+BUILD_CXX = $(CXX) -std=c++17 -pedantic $(WARNINGS) $(CXXFLAGS) $(CXX_INCLUDES) $(filter %.cpp %.o,$^) -o $@ $(LDFLAGS)
+LINK_SHARED := -L$(RELEASE) -Wl,-rpath,$(abspath $(RELEASE)) -lexpr
+VALGRIND := valgrind --quiet --error-exitcode=99 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible \
+	--fair-sched=yes --smc-check=all
+
+C_SUITE := $(wildcard c-tests/*.c c-tests/*.h) include/expr.h
+CXX_SUITE := $(wildcard bindings/cpp/*.hpp bindings/cpp/tests/*) include/expr.h
+C_SOURCES := $(shell find benches bindings c-tests calculator examples -name '*.[ch]' -o -name '*.[ch]pp')
+
+.PHONY: all run test test-rust test-release test-valgrind check-formulas lint format header clean FORCE
+.DELETE_ON_ERROR:
+
+all: $(LIBRARY) $(CALCULATOR)
+
+# Cargo knows what is stale, and leaves the dates alone when nothing is.
+$(LIBRARY): FORCE
+	$(CARGO) build --release --locked
+	@ln -sf libexpr.so $@
+
+$(CALCULATOR): $(wildcard calculator/*.[ch]) include/expr.h | $(LIBRARY)
+	$(BUILD_C) -L$(RELEASE) -Wl,-rpath,'$$ORIGIN' -lexpr
+
+run: all
+	$(CALCULATOR) --each-line examples/game.expr
+
+test: test-rust test-release
+
+test-rust:
+	$(CARGO) test --locked
+	$(CARGO) test --locked --no-default-features
+
+test-release: all $(CHECKS)/c-shared $(CHECKS)/c-static $(CHECKS)/cpp
+	$(CHECKS)/c-shared
+	$(CHECKS)/c-static
+	$(CHECKS)/cpp
+	$(CARGO) test --locked --test release
+
+test-valgrind: all $(CHECKS)/c-shared $(CHECKS)/c-static $(CHECKS)/cpp
+	$(VALGRIND) $(CHECKS)/c-shared
+	$(VALGRIND) $(CHECKS)/c-static
+	$(VALGRIND) $(CHECKS)/cpp
+	$(VALGRIND) $(CALCULATOR) --option jit=2 --set unused=1 --each-line examples/game.expr >/dev/null
+
+$(CHECKS)/c-shared: $(C_SUITE) | $(LIBRARY) $(CHECKS)
+	$(BUILD_C) $(LINK_SHARED) -pthread -lm
+
+$(CHECKS)/c-static: $(C_SUITE) $(LIBRARY) | $(CHECKS)
+	$(BUILD_C) $(RELEASE)/libexpr.a -pthread -ldl -lm
+
+$(CHECKS)/check.o: c-tests/check.c c-tests/check.h include/expr.h | $(CHECKS)
+	$(BUILD_C) -c
+
+$(CHECKS)/cpp: $(CXX_SUITE) $(CHECKS)/check.o | $(LIBRARY)
+	$(BUILD_CXX) $(LINK_SHARED) -pthread
+
+$(CHECKS):
+	mkdir -p $@
+
+check-formulas: all
+	$(PYTHON) scripts/check_formulas.py --calculator $(CALCULATOR) $(FORMULAS)
+
+lint:
+	$(CARGO) fmt --check
+	$(CARGO) clippy --locked --all-targets --test release -- -D warnings
+	$(CARGO) clippy --locked --all-targets --no-default-features -- -D warnings
+	$(CARGO) clippy --locked -- -D warnings
+	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps
+	clang-format --dry-run --Werror $(C_SOURCES)
+	$(CC) -std=c99 -pedantic -Wall -Wextra -Werror -fsyntax-only -Iinclude $(filter-out benches/%,$(filter %.c,$(C_SOURCES)))
+	$(CXX) -std=c++17 -pedantic -Wall -Wextra -Werror -fsyntax-only $(CXX_INCLUDES) $(filter-out benches/%,$(filter %.cpp,$(C_SOURCES)))
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	$(PYTHON) -m mypy scripts
+
+format:
+	$(CARGO) fmt
+	clang-format -i $(C_SOURCES)
+	$(PYTHON) -m ruff format .
+
+header:
+	UPDATE_HEADER=1 $(CARGO) test --test header the_committed_header_is_fresh
+
+clean:
+	$(CARGO) clean
+
+include benches/bench.mk
