@@ -2,4 +2,5 @@
 
 mod conformance;
 mod dialects;
+mod differential;
 mod tiers;

@@ -1,1 +1,3 @@
 //! What the cases cannot say about each dialect: the host's interface, tiers, messages and limits.
+
+mod standard_programs;
