@@ -1,5 +1,6 @@
 //! The host's columns, of any stride and alignment.
 
+use super::lanes::Lanes;
 use crate::error::Result;
 use crate::ir::BEYOND_I32;
 use crate::math::ops::to_i32;
@@ -41,11 +42,14 @@ impl Column {
 
     pub unsafe fn set(self, row: usize, number: f64) -> Result<()> {
         // SAFETY: the contract of `Column`.
-        if unsafe { self.write(row, 1, &raw const number, 1) } { Ok(()) } else { Err((&BEYOND_I32).into()) }
+        if unsafe { self.write(row, 1, Lanes { start: &raw const number, advance: 0 }) } {
+            Ok(())
+        } else {
+            Err((&BEYOND_I32).into())
+        }
     }
 
     /// Reads `count` rows from `first` on into `to`.
-    #[inline(always)]
     pub(super) unsafe fn read(self, first: usize, count: usize, to: *mut f64) {
         // SAFETY: the contract of `Column`; `to` has room.
         unsafe {
@@ -63,39 +67,33 @@ impl Column {
         }
     }
 
-    /// Writes `count` rows from `first` on, from every `spacing`th number at `from`; or none, if one does not fit.
-    #[inline(always)]
-    pub(super) unsafe fn write(self, first: usize, count: usize, from: *const f64, spacing: usize) -> bool {
-        // SAFETY: the contract of `Column`; `from` has the numbers. An `i32` is written only if all fit.
+    /// Writes `count` rows from `first` on; or none, if one does not fit.
+    pub(super) unsafe fn write(self, first: usize, count: usize, from: Lanes) -> bool {
+        // SAFETY: the contracts of `Column` and `Lanes`. An `i32` is written only if all fit.
         unsafe {
-            let number = |index: usize| *from.add(index * spacing);
             match self.element {
+                Element::F64 if self.stride == 8 && from.advance == 1 => {
+                    self.address::<u8>(first).copy_from(from.start.cast(), 8 * count)
+                }
                 Element::F64 => {
-                    self.each_row(first, count, |index, row: *mut f64| row.write_unaligned(number(index)))
+                    self.each_row(first, count, |index, row: *mut f64| row.write_unaligned(from.get(index)))
                 }
-                Element::F32 => self
-                    .each_row(first, count, |index, row: *mut f32| row.write_unaligned(number(index) as f32)),
-                Element::I32
-                    if !(0..count).fold(true, |fit, index| fit & to_i32(number(index)).is_some()) =>
-                {
-                    return false;
-                }
+                Element::F32 => self.each_row(first, count, |index, row: *mut f32| {
+                    row.write_unaligned(from.get(index) as f32)
+                }),
+                Element::I32 if (0..count).any(|index| to_i32(from.get(index)).is_none()) => return false,
                 Element::I32 => self.each_row(first, count, |index, row: *mut i32| {
-                    row.write_unaligned(number(index).to_int_unchecked())
+                    row.write_unaligned(from.get(index).to_int_unchecked())
                 }),
             }
         }
         true
     }
 
-    /// A packed column has a loop of its own, which the compiler can put on vector instructions.
     #[inline(always)]
     fn each_row<T>(self, first: usize, count: usize, mut visit: impl FnMut(usize, *mut T)) {
-        if self.stride == size_of::<T>().cast_signed() {
-            let start = self.address::<T>(first);
-            (0..count).for_each(|index| visit(index, start.wrapping_add(index)));
-        } else {
-            (0..count).for_each(|index| visit(index, self.address(first + index)));
+        for index in 0..count {
+            visit(index, self.address(first + index));
         }
     }
 }

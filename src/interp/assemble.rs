@@ -8,15 +8,15 @@ use smallvec::SmallVec;
 
 use super::boxed::{self, Input, Step};
 use super::calls::{self, HostCall, RoutineCall};
-use super::{Bytecode, Handler, MAX_CHAIN, Mode, Op, Source, Word, handlers};
+use super::{Bytecode, Handler, MAX_CHAIN, Mode, Op, Source, Word, fused, handlers};
 use crate::error::{Error, Result};
 use crate::ir::code::{
     Access, Argument, BoxedInst, Call, Code, Destination, Inst, Label, Links, Operand, Pure, Register,
     Routine, SiteId, Tables, Test,
 };
-use crate::ir::lifetimes::{Slots, lifetimes};
+use crate::ir::lifetimes::{Lifetime, Slots, lifetimes};
 use crate::ir::{HostBody, Shape};
-use crate::math::ops::{Binary, power};
+use crate::math::ops::{Binary, Compare, power};
 use crate::math::{Level, elementary};
 use crate::runtime::{Caller, Convention, HEADER_SLOTS};
 
@@ -25,6 +25,7 @@ struct Layout {
     slots: Slots,
     /// For each register that is read straight from a variable each time, that variable's index.
     in_variable: Vec<Option<u32>>,
+    lifetimes: Vec<Lifetime>,
     /// After the header and the registers comes room for a host function's arguments.
     frame_slots: u32,
 }
@@ -54,7 +55,7 @@ impl Layout {
         }
         let slots =
             Slots::assign(routine, &lifetimes, true, |register| in_variable[register as usize].is_none());
-        Layout { frame_slots: HEADER_SLOTS + slots.count + host_arguments, slots, in_variable }
+        Layout { frame_slots: HEADER_SLOTS + slots.count + host_arguments, slots, in_variable, lifetimes }
     }
 
     fn slot(&self, register: Register) -> u32 {
@@ -96,6 +97,7 @@ struct Assembler<'a> {
     labels: Vec<LabelState>,
     jumps: Vec<(usize, Label)>,
     checks: Vec<(usize, SiteId)>,
+    fused_checks: Vec<(usize, SiteId)>,
     /// The register that the last result is the value of.
     last: Option<Register>,
     /// The handlers that may have run since the chain began.
@@ -128,6 +130,7 @@ pub(crate) fn assemble(
         labels: Vec::new(),
         jumps: Vec::new(),
         checks: Vec::new(),
+        fused_checks: Vec::new(),
         last: None,
         chain: 0,
     };
@@ -169,11 +172,13 @@ impl Assembler<'_> {
         (self.routine, self.layout, self.last, self.chain) =
             (&self.code.routines[index], &self.layouts[index], None, 0);
         self.labels = vec![LabelState::default(); self.routine.label_count as usize];
-        for inst in &self.routine.insts {
+        let mut ahead = &self.routine.insts[..];
+        while let [inst, ..] = ahead {
             if self.chain >= MAX_CHAIN {
                 self.pause_until(self.ops.len() as u32 + 1);
             }
-            self.inst(inst, index == 0)?;
+            let taken = self.fuse(ahead).map_or_else(|| self.inst(inst, index == 0).map(|()| 1), Ok)?;
+            ahead = &ahead[taken..];
         }
         for (from, label) in std::mem::take(&mut self.jumps) {
             let to =
@@ -184,7 +189,44 @@ impl Assembler<'_> {
             self.aim(from, self.ops.len());
             self.fail(site);
         }
+        for (from, site) in std::mem::take(&mut self.fused_checks) {
+            self.ops[from].extra = (self.ops.len() - from - 1) as u32;
+            self.fail(site);
+        }
         Ok(entry)
+    }
+
+    /// Makes one operation of the first two or three instructions, if there is a handler for them, and gives how many.
+    fn fuse(&mut self, ahead: &[Inst]) -> Option<usize> {
+        let (mut form, mut to, a, b) = match *ahead.first()? {
+            Inst::Set { to, value: Pure::Binary(op, a, b) } => ((Some(op), None), to, a, b),
+            Inst::Set { to, value: Pure::Unary(op, a) } => ((None, Some(op)), to, a, a),
+            _ => return None,
+        };
+        let mut taken = 1;
+        if let (Some(&Inst::Set { to: narrowed, value: Pure::Unary(op, from) }), None) =
+            (ahead.get(1), form.1)
+            && from == Operand::Register(to)
+            && self.layout.lifetimes[to as usize].reads == 1
+        {
+            (form.1, to, taken) = (Some(op), narrowed, 2);
+        }
+        let check = match ahead.get(taken) {
+            Some(&Inst::Check {
+                test: Test { compare: Compare::Within, a, b: limit @ Operand::Constant(_), expected: false },
+                site,
+            }) => (a == Operand::Register(to)).then(|| (self.stored(limit).word, site)),
+            _ => None,
+        };
+        taken += usize::from(check.is_some());
+        if taken == 1 {
+            return None;
+        }
+        let (a, b) = (self.source(a), self.source(b));
+        let op = Op::on(fused::handler_for(form, check.is_some(), a.mode, b.mode)?, &[a, b]);
+        self.fused_checks.extend(check.map(|(_, site)| (self.ops.len(), site)));
+        self.produce(to, Op { c: check.map_or(Word(0), |(limit, _)| limit), ..op });
+        Some(taken)
     }
 
     fn aim(&mut self, from: usize, to: usize) {

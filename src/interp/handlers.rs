@@ -215,6 +215,8 @@ macro_rules! with_mode {
     };
 }
 
+pub(super) use with_mode;
+
 pub(super) fn copy_for(a: Mode) -> Handler {
     with_mode!(a, A => copy::<A>)
 }

@@ -7,6 +7,7 @@
 mod assemble;
 mod boxed;
 mod calls;
+mod fused;
 mod handlers;
 
 use std::any::Any;

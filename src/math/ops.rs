@@ -91,15 +91,15 @@ impl Unary {
             Unary::Neg => -x,
             Unary::Abs => x.abs(),
             Unary::Sqrt => x.sqrt(),
-            Unary::Floor => x.floor(),
-            Unary::Ceil => x.ceil(),
-            Unary::Trunc => x.trunc(),
-            Unary::Round => (x + ALMOST_HALF.copysign(x)).trunc(),
-            Unary::RoundEven => x.round_ties_even(),
+            Unary::Floor => floor(x),
+            Unary::Ceil => -floor(-x),
+            Unary::Trunc => trunc(x),
+            Unary::Round => trunc(x + ALMOST_HALF.copysign(x)),
+            Unary::RoundEven => round_even(x),
             Unary::RoundF32 => (x as f32).into(),
             Unary::WrapI32 => (to_i64(x) as i32).into(),
-            Unary::FloorFixed => (x / FIXED_UNIT).floor() * FIXED_UNIT + 0.0,
-            Unary::TruncFixed => (x / FIXED_UNIT).trunc() * FIXED_UNIT + 0.0,
+            Unary::FloorFixed => floor(x / FIXED_UNIT) * FIXED_UNIT + 0.0,
+            Unary::TruncFixed => trunc(x / FIXED_UNIT) * FIXED_UNIT + 0.0,
             Unary::Sin => Function::Sin.at(x),
             Unary::Cos => Function::Cos.at(x),
             Unary::Tan => Function::Tan.at(x),
@@ -181,6 +181,26 @@ impl Bits {
     }
 }
 
+/// From here on every double is whole.
+const ALL_WHOLE: f64 = 4_503_599_627_370_496.0;
+
+// Baseline x86-64 has no instruction for these three, and a call to the platform's library takes twice as long.
+#[inline(always)]
+fn trunc(x: f64) -> f64 {
+    if x.abs() < ALL_WHOLE { (to_i64(x) as f64).copysign(x) } else { x }
+}
+
+#[inline(always)]
+fn floor(x: f64) -> f64 {
+    let whole = trunc(x);
+    whole - flag(x < whole)
+}
+
+#[inline(always)]
+fn round_even(x: f64) -> f64 {
+    if x.abs() < ALL_WHOLE { (x.abs() + ALL_WHOLE - ALL_WHOLE).copysign(x) } else { x }
+}
+
 /// A truth value as a number.
 #[inline(always)]
 pub fn flag(truth: bool) -> f64 {
@@ -190,7 +210,12 @@ pub fn flag(truth: bool) -> f64 {
 /// Truncates. NaN and what does not fit give the smallest integer, as x86-64 does.
 #[inline(always)]
 pub fn to_i64(x: f64) -> i64 {
-    if x.abs() < -(i64::MIN as f64) { x as i64 } else { i64::MIN }
+    if x.abs() < -(i64::MIN as f64) {
+        // SAFETY: it is finite and in range.
+        unsafe { x.to_int_unchecked() }
+    } else {
+        i64::MIN
+    }
 }
 
 /// Truncates, if the result fits.

@@ -223,7 +223,7 @@ impl<'a> Walk<'a> {
             variant.called = true;
             return Ok(variant.clone());
         }
-        let (position, guess) = (variants.len(), Guess::Result(index, signature.clone()));
+        let (position, guess) = (variants.len(), Guess::Result(index, self.guesses.signature(&signature)));
         self.routines.finished.push(Routine::default());
         let (routine, guessed) = (self.routines.finished.len() as u32, self.guesses.of(&guess));
         self.routines.of(index).variants.push(Variant {

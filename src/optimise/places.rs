@@ -1,7 +1,6 @@
 //! Where locals and private variables are kept, and the guesses about their types.
 
 use foldhash::HashMap;
-use smallvec::SmallVec;
 
 use super::MAX_GUESSING_WALKS;
 use super::walk::{Held, Operands, Walk};
@@ -12,19 +11,33 @@ use crate::ir::{Mutation, Ty};
 use crate::value::Value;
 
 /// Something that is guessed to keep one type. Functions and variables go by their index in the survey.
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Guess {
     Local(u32, u32),
     Variable(u32),
-    Result(u32, SmallVec<[Ty; 8]>),
+    /// Whether a routine other than the top level uses a private variable.
+    Shared(u32),
+    /// With the number that [`Guesses::signature`] gave the types of its arguments.
+    Result(u32, u32),
+}
+
+impl Guess {
+    /// Comparing the enum itself would read its padding, which valgrind reports to every host.
+    fn key(self) -> [u32; 3] {
+        match self {
+            Guess::Local(function, local) => [0, function, local],
+            Guess::Variable(variable) => [1, variable, 0],
+            Guess::Shared(variable) => [2, variable, 0],
+            Guess::Result(function, signature) => [3, function, signature],
+        }
+    }
 }
 
 /// What earlier walks learnt.
 #[derive(Default)]
 pub(super) struct Guesses {
-    corrected: HashMap<Guess, Ty>,
-    /// The private variables that a routine other than the top level uses.
-    shared: foldhash::HashSet<u32>,
+    corrected: HashMap<[u32; 3], Ty>,
+    signatures: HashMap<Box<[Ty]>, u32>,
     pub walks: usize,
 }
 
@@ -35,15 +48,21 @@ impl Guesses {
 
     /// The type to use, if an earlier walk found the obvious one wrong.
     pub fn of(&self, guess: &Guess) -> Option<Ty> {
-        if self.given_up() { Some(Ty::Boxed) } else { self.corrected.get(guess).copied() }
+        if self.given_up() { Some(Ty::Boxed) } else { self.corrected.get(&guess.key()).copied() }
     }
 
     pub fn is_shared(&self, variable: u32) -> bool {
-        self.given_up() || self.shared.contains(&variable)
+        self.of(&Guess::Shared(variable)).is_some()
     }
 
     pub fn share(&mut self, variable: u32) {
-        self.shared.insert(variable);
+        self.corrected.insert(Guess::Shared(variable).key(), Ty::Boxed);
+    }
+
+    /// A number for these types that is the same in every walk.
+    pub fn signature(&mut self, types: &[Ty]) -> u32 {
+        let next = self.signatures.len() as u32;
+        *self.signatures.entry(types.into()).or_insert(next)
     }
 }
 
@@ -78,7 +97,7 @@ impl Place {
 
 impl Walk<'_> {
     pub fn correct(&mut self, guess: Guess, ty: Ty) {
-        self.guesses.corrected.insert(guess, ty);
+        self.guesses.corrected.insert(guess.key(), ty);
         self.stale = true;
     }
 

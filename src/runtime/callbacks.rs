@@ -35,14 +35,15 @@ impl Run<'_> {
 
     #[cold]
     fn after_callback(&mut self, callback: impl FnOnce() -> String) -> Result<()> {
+        // This comes first, since any other status would invite the host to read the freed context's message.
+        if self.needs_context && self.meter.signal.is_closed() {
+            return Err(error!(Argument, "the context was freed while this formula ran"));
+        }
         if let Some((message, _)) = self.host_failure.take() {
             return Err(host_error(&callback(), &message));
         }
         let now = self.meter.signal.read();
         self.meter.signal.check(self.meter.seen)?;
-        if self.needs_context && self.meter.signal.is_closed() {
-            return Err(error!(Argument, "the context was freed while this formula ran"));
-        }
         self.meter.seen = now;
         Ok(())
     }

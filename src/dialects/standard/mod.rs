@@ -2,6 +2,7 @@
 
 mod access;
 mod builtins;
+mod composition;
 mod expressions;
 mod lower;
 mod numeric;
@@ -12,8 +13,6 @@ mod tokens;
 
 use std::borrow::Cow;
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::Dialect;
 use crate::compilation::Compilation;
 use crate::error::{Result, error};
@@ -21,6 +20,7 @@ use crate::ir::tree::Unit;
 use crate::limits::Meter;
 use crate::syntax::Parser;
 use crate::value::Value;
+use composition::composed;
 
 const STRICT_MATH: u32 = 1;
 const DECIMAL_COMMA: u32 = 2;
@@ -45,7 +45,7 @@ fn fold_name(name: &str) -> Cow<'_, str> {
         return name.into();
     }
     let parts: Vec<String> =
-        name.split('.').map(|part| if part == "π" { "pi".into() } else { part.nfc().collect() }).collect();
+        name.split('.').map(|part| if part == "π" { "pi".into() } else { composed(part) }).collect();
     parts.join(".").into()
 }
 

@@ -1,0 +1,66 @@
+//! Handlers for an arithmetic operation together with the narrowing and the range check that follow it, so that an
+//! `i32`, an `f32` or a fixed-point operation is one step like any other.
+
+use super::handlers::{give, handlers, next, with_mode};
+use super::{Handler, Mode, Op};
+use crate::math::ops::{Binary, Compare, Unary};
+
+/// An operation on `a` and `b`, or else `a` alone, and then perhaps a narrowing.
+pub(super) type Form = (Option<Binary>, Option<Unary>);
+
+const UNCHECKED: [Form; 7] = [
+    (Some(Binary::Add), Some(Unary::RoundF32)),
+    (Some(Binary::Sub), Some(Unary::RoundF32)),
+    (Some(Binary::Mul), Some(Unary::RoundF32)),
+    (Some(Binary::Div), Some(Unary::RoundF32)),
+    (Some(Binary::Add), Some(Unary::WrapI32)),
+    (Some(Binary::Sub), Some(Unary::WrapI32)),
+    (Some(Binary::Div), Some(Unary::WrapI32)),
+];
+
+const CHECKED: [Form; 5] = [
+    (Some(Binary::Add), None),
+    (Some(Binary::Sub), None),
+    (Some(Binary::Mul), Some(Unary::FloorFixed)),
+    (Some(Binary::Div), Some(Unary::TruncFixed)),
+    (None, Some(Unary::TruncFixed)),
+];
+
+#[inline(always)]
+fn compute((operation, narrowing): Form, a: f64, b: f64) -> f64 {
+    let result = if let Some(operation) = operation { operation.apply(a, b) } else { a };
+    if let Some(narrowing) = narrowing { narrowing.apply(result) } else { result }
+}
+
+handlers! { op, state, frame, last;
+    fn unchecked[const FORM: usize, const A: u8, const B: u8] {
+        give(op, state, frame, compute(const { UNCHECKED[FORM] }, (*op).a.read(A, frame, last), (*op).b.read(B, frame, last)))
+    }
+
+    /// `c` is the largest magnitude. Beyond it, `extra` operations are skipped.
+    fn checked[const FORM: usize, const A: u8, const B: u8] {
+        let result = compute(const { CHECKED[FORM] }, (*op).a.read(A, frame, last), (*op).b.read(B, frame, last));
+        if Compare::Within.holds(result, f64::from_bits((*op).c.0)) {
+            return give(op, state, frame, result);
+        }
+        std::hint::cold_path();
+        next(op.add((*op).extra as usize), state, frame, result)
+    }
+}
+
+macro_rules! lookup {
+    ($handler:ident in $forms:ident[$($index:literal)*], $form:expr, $a:expr, $b:expr) => {
+        match $forms.iter().position(|known| *known == $form)? {
+            $($index => Some(with_mode!($a, A => with_mode!($b, B => $handler::<$index, A, B>))),)*
+            _ => None,
+        }
+    };
+}
+
+pub(super) fn handler_for(form: Form, is_checked: bool, a: Mode, b: Mode) -> Option<Handler> {
+    if is_checked {
+        lookup!(checked in CHECKED[0 1 2 3 4], form, a, b)
+    } else {
+        lookup!(unchecked in UNCHECKED[0 1 2 3 4 5 6], form, a, b)
+    }
+}
