@@ -101,7 +101,7 @@ impl Heap {
     fn take_after_collecting(&self, bytes: usize) -> Result<()> {
         let limit = self.limit.get();
         if bytes <= limit && !self.cells.is_empty() {
-            self.cells.collect();
+            self.cells.collect_for_room(self.used.get());
             if self.used.get().saturating_add(bytes) <= limit - limit / 16 {
                 return self.take(bytes);
             }
@@ -150,6 +150,11 @@ impl Charge {
         Ok(Charge { heap: Rc::clone(heap), bytes })
     }
 
+    #[inline]
+    pub fn heap(&self) -> &Heap {
+        &self.heap
+    }
+
     /// Changes the amount, and moves it to `heap`: a constant of a compilation may go on to grow in a context.
     pub fn resize(&mut self, heap: &Rc<Heap>, bytes: usize) -> Result<()> {
         if !Rc::ptr_eq(&self.heap, heap) {
@@ -194,6 +199,10 @@ pub(crate) struct Meter<'a> {
     pub random: Option<&'a Random>,
     /// The dialect's options as they were when the running operation was compiled.
     pub mode: u32,
+    /// Whether the run may change only the shared containers that it made itself.
+    pub read_only: bool,
+    /// Set after the first slice. Until then the heap's unpaid steps may be those of earlier runs.
+    pays_for_collections: bool,
 }
 
 impl<'a> Meter<'a> {
@@ -209,6 +218,8 @@ impl<'a> Meter<'a> {
             heap,
             random: None,
             mode: 0,
+            read_only: false,
+            pays_for_collections: false,
         }
     }
 
@@ -233,7 +244,9 @@ impl<'a> Meter<'a> {
 
     #[cold]
     pub fn refuel(&mut self) -> Result<()> {
-        let left = self.steps_left();
+        let unpaid = self.heap.map_or(0, |heap| heap.cells.take_unpaid_steps().min(1 << 60) as i64);
+        let is_payer = std::mem::replace(&mut self.pays_for_collections, true);
+        let left = self.steps_left() - if is_payer { unpaid } else { 0 };
         self.set_steps_left(left.max(-1));
         if left < 0 {
             return Err(error!(

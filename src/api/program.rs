@@ -212,6 +212,7 @@ impl Compiled {
         let limits = context.limits.get();
         let mut meter = Meter::new(limits.steps, &context.signal, Some(&context.heap));
         meter.random = Some(&context.random);
+        meter.read_only = self.options.read_only;
         if executable.is_leaf {
             let mut number = 0.0;
             // SAFETY: the program is armed, and has no arguments.

@@ -20,10 +20,14 @@ pub(super) struct Workspace {
 // when the call gives it back. Its links have no variables and no resolver.
 unsafe impl Send for Workspace {}
 
+impl Drop for Workspace {
+    fn drop(&mut self) {
+        self.constants_heap.cells.clear();
+    }
+}
+
 pub(super) struct Workspaces {
     constants: Frozen,
-    /// Whether a call may change its constants, which must then be copied again for the next.
-    are_changeable: bool,
     max_memory: usize,
     /// Never waited for, so that a thread that was lost in a `fork` cannot block the child.
     idle: Mutex<Vec<Workspace>>,
@@ -31,13 +35,7 @@ pub(super) struct Workspaces {
 
 impl Workspaces {
     pub fn new(constants: &[Value], max_memory: usize) -> Result<Workspaces> {
-        let constants = Frozen::new(constants)?;
-        Ok(Workspaces {
-            are_changeable: constants.has_cells(),
-            constants,
-            max_memory,
-            idle: Mutex::default(),
-        })
+        Ok(Workspaces { constants: Frozen::new(constants)?, max_memory, idle: Mutex::default() })
     }
 
     /// Lends a workspace, for any number of [`Workspaces::call`]s.
@@ -66,9 +64,11 @@ impl Workspaces {
                 .map(|constants| workspace.links.constants = constants),
             _ => Ok(()),
         };
+        workspace.constants_heap.cells.take_changed();
         let outcome = thawed.and_then(|()| call(workspace));
         workspace.heap.cells.clear();
-        if self.are_changeable {
+        // Constants that the call changed are copied again for the next.
+        if workspace.constants_heap.cells.take_changed() {
             workspace.links.constants.clear();
             workspace.constants_heap.cells.clear();
         }

@@ -247,6 +247,7 @@ impl Variable {
         self.clear();
         self.edition.update(|edition| edition.wrapping_add(1));
         self.reshape(Shape::Constant);
+        value.make_constant();
         self.boxed.replace(value);
     }
 

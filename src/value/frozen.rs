@@ -15,7 +15,10 @@ enum Part {
     List(Vec<usize>),
     /// A key and an item, any number of times.
     Map(Vec<usize>),
-    Cell(usize),
+    Cell {
+        content: usize,
+        is_constant: bool,
+    },
 }
 
 pub(crate) struct Frozen {
@@ -88,14 +91,10 @@ impl Frozen {
         let mut freezer = Freezer::default();
         let roots = values.iter().map(|value| freezer.rebuild(value.clone())).collect::<Result<_>>()?;
         while let Some((index, cell)) = freezer.pending.pop() {
-            freezer.parts[index] = Part::Cell(freezer.rebuild(cell.content())?);
+            freezer.parts[index] =
+                Part::Cell { content: freezer.rebuild(cell.content())?, is_constant: cell.is_constant() };
         }
         Ok(Frozen { parts: freezer.parts, roots })
-    }
-
-    /// Whether a run could change a copy.
-    pub fn has_cells(&self) -> bool {
-        self.parts.iter().any(|part| matches!(part, Part::Cell(_)))
     }
 
     pub fn thaw(&self, meter: &mut Meter) -> Result<Vec<Value>> {
@@ -116,12 +115,15 @@ impl Frozen {
                     })?;
                     map.into()
                 }
-                Part::Cell(_) => Value::Shared(Shared::new(meter, Value::None)?),
+                Part::Cell { .. } => Value::Shared(Shared::new(meter, Value::None)?),
             });
         }
         for (part, value) in self.parts.iter().zip(&made) {
-            if let (&Part::Cell(content), Value::Shared(cell)) = (part, value) {
+            if let (&Part::Cell { content, is_constant }, Value::Shared(cell)) = (part, value) {
                 cell.change(|empty| Ok(std::mem::replace(empty, made[content].clone())))?;
+                if is_constant {
+                    cell.make_constant();
+                }
             }
         }
         Ok(self.roots.iter().map(|&root| made[root].clone()).collect())

@@ -2,6 +2,7 @@
 //!
 //! Every allocation is charged to a heap first. Nothing here recurses on a value's depth.
 
+mod collector;
 mod compare;
 mod convert;
 mod format;
@@ -18,6 +19,7 @@ use smallvec::SmallVec;
 
 use crate::error::Result;
 
+pub(crate) use collector::Cells;
 pub(crate) use compare::{equal, sort};
 pub(crate) use convert::{Adopt, export, export_all, import};
 pub(crate) use format::{NumberText, general_text, write_fixed, write_value};
@@ -27,7 +29,7 @@ pub(crate) use list::List;
 pub(crate) use map::Map;
 pub(crate) use rebuild::{Opened, Rebuild};
 pub(crate) use search::{find, replace};
-pub(crate) use shared::{Cells, Shared};
+pub(crate) use shared::Shared;
 pub(crate) use text::{Text, TextBuilder};
 
 /// A value of a running script. Cloning is cheap: containers are shared until one is changed.
@@ -92,12 +94,17 @@ impl Value {
     }
 
     /// The item at `index` of a list or a map, with its key in a map.
-    fn entry(&self, index: usize) -> Option<(Option<&Value>, &Value)> {
+    pub fn entry(&self, index: usize) -> Option<(Option<&Value>, &Value)> {
         match self {
             Value::List(list) => list.get(index).map(|item| (None, item)),
             Value::Map(map) => map.entry(index).map(|(key, item)| (Some(key), item)),
             _ => None,
         }
+    }
+
+    /// The containers among the items of a list or a map.
+    fn inner_containers(&self) -> impl Iterator<Item = &Value> {
+        (0..).map_while(|index| self.entry(index)).map(|(_, item)| item).filter(|item| item.is_container())
     }
 }
 

@@ -1,26 +1,31 @@
-//! Containers that are shared by reference and may hold themselves, and the collector that reclaims their cycles.
-//!
-//! Counting references frees everything else. The collector finds the cells that only one another refer to, by
-//! subtracting the references that it can see from each count (Bacon and Rajan's trial deletion), so it needs no
-//! list of roots and may run in the middle of any operation.
+//! Containers that are shared by reference and may hold themselves.
 
 use std::cell::{Cell, RefCell};
-use std::rc::{Rc, Weak};
-
-use foldhash::fast::RandomState;
-use indexmap::IndexMap;
+use std::rc::Rc;
 
 use super::{Value, dismantle};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, error};
 use crate::limits::{Charge, Meter};
 
 /// A reference to a cell, which holds a list or a map. Every clone sees every change.
 #[derive(Clone)]
-pub(crate) struct Shared(Rc<SharedCell>);
+pub(crate) struct Shared(pub(super) Rc<SharedCell>);
 
-struct SharedCell {
-    content: RefCell<Value>,
-    _charge: Charge,
+pub(super) struct SharedCell {
+    pub content: RefCell<Value>,
+    /// Its index in the collector's table, during a collection.
+    pub slot: Cell<u32>,
+    origin: Cell<Origin>,
+    charge: Charge,
+}
+
+/// Decides who may change a cell.
+#[derive(Clone, Copy, PartialEq)]
+enum Origin {
+    /// A run under `read_only` made it. Such a run stores into nothing older, so no variable can come to hold it.
+    Scratch,
+    Ordinary,
+    Constant,
 }
 
 impl Drop for SharedCell {
@@ -29,15 +34,19 @@ impl Drop for SharedCell {
     }
 }
 
-/// With its entry in the heap's list, and the collector's for it.
-const BYTES_PER_CELL: usize = size_of::<SharedCell>() + 96;
+/// With its counts, its entry in the heap's list, and the collector's for it.
+const BYTES_PER_CELL: usize = size_of::<SharedCell>() + 72;
 
 impl Shared {
     pub fn new(meter: &Meter, content: Value) -> Result<Shared> {
         let heap = meter.heap()?;
         heap.cells.collect_if_grown(|| heap.used());
-        let cell =
-            Rc::new(SharedCell { content: RefCell::new(content), _charge: meter.charge(BYTES_PER_CELL)? });
+        let cell = Rc::new(SharedCell {
+            charge: meter.charge(BYTES_PER_CELL)?,
+            content: RefCell::new(content),
+            slot: Cell::new(0),
+            origin: Cell::new(if meter.read_only { Origin::Scratch } else { Origin::Ordinary }),
+        });
         heap.cells.add(Rc::downgrade(&cell));
         Ok(Shared(cell))
     }
@@ -57,16 +66,36 @@ impl Shared {
         self.0.content.try_borrow().map(|content| content.clone()).unwrap_or_default()
     }
 
+    /// Fails if the run that `meter` belongs to may not change the content. A script's every change asks first.
+    #[inline]
+    pub fn check_changeable(&self, meter: &Meter) -> Result<()> {
+        match self.0.origin.get() {
+            Origin::Constant => {
+                Err(error!(ReadOnly, "this container is part of a constant, so it cannot be changed"))
+            }
+            Origin::Ordinary if meter.read_only => Err(error!(
+                ReadOnly,
+                "this container is part of a variable, so it cannot be changed while the option `read_only` is set"
+            )),
+            _ => Ok(()),
+        }
+    }
+
     /// Changes the content in place. `change` may not look into this cell by another way.
     #[inline]
     pub fn change<T>(&self, change: impl FnOnce(&mut Value) -> Result<T>) -> Result<T> {
-        change(
-            &mut *self
-                .0
-                .content
-                .try_borrow_mut()
-                .map_err(|_| Error::internal("a container is changed twice at once"))?,
-        )
+        let twice = |_| Error::internal("a container is changed twice at once");
+        self.0.charge.heap().cells.note_change();
+        change(&mut *self.0.content.try_borrow_mut().map_err(twice)?)
+    }
+
+    pub(super) fn is_constant(&self) -> bool {
+        self.0.origin.get() == Origin::Constant
+    }
+
+    /// Gives whether it was a constant already.
+    pub(super) fn make_constant(&self) -> bool {
+        self.0.origin.replace(Origin::Constant) == Origin::Constant
     }
 
     /// The content, if nothing else refers to the cell.
@@ -75,111 +104,15 @@ impl Shared {
     }
 }
 
-/// Below this the heap is not worth a collection.
-const UNCOLLECTED_BYTES: usize = 256 << 10;
-
-/// All the cells of one heap.
-#[derive(Default)]
-pub(crate) struct Cells {
-    all: RefCell<Vec<Weak<SharedCell>>>,
-    bytes_after_collection: Cell<usize>,
-}
-
-/// A container that the collector has met.
-struct Met {
-    value: Value,
-    /// The references to it from other containers that were met.
-    explained: usize,
-    is_live: bool,
-}
-
-/// Calls `visit` with each container in `container`. A cell that is being changed shows none, so they stay.
-fn each_child(container: &Value, mut visit: impl FnMut(&Value)) {
-    let mut visit_container = |item: &Value| item.is_container().then(|| visit(item));
-    match container {
-        Value::Shared(shared) => drop(shared.0.content.try_borrow().map(|content| visit_container(&content))),
-        _ => {
-            (0..).map_while(|index| container.entry(index)).for_each(|(_, item)| drop(visit_container(item)))
-        }
-    }
-}
-
 impl Value {
-    /// A container's count of references.
-    fn owners(&self) -> usize {
-        match self {
-            Value::List(list) => list.owners(),
-            Value::Map(map) => map.owners(),
-            Value::Shared(shared) => Rc::strong_count(&shared.0),
-            _ => 0,
-        }
-    }
-}
-
-impl Cells {
-    fn add(&self, cell: Weak<SharedCell>) {
-        let mut all = self.all.borrow_mut();
-        if all.len() == all.capacity() {
-            all.retain(|cell| cell.strong_count() > 0);
-            let live = all.len();
-            all.reserve(live);
-        }
-        all.push(cell);
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.all.borrow().is_empty()
-    }
-
-    /// Collects each time the heap has doubled, which keeps the work in proportion to what is allocated.
-    pub fn collect_if_grown(&self, used: impl Fn() -> usize) {
-        self.bytes_after_collection.update(|bytes| bytes.min(used()));
-        if used() > UNCOLLECTED_BYTES + 2 * self.bytes_after_collection.get() {
-            self.collect();
-            self.bytes_after_collection.set(used());
-        }
-    }
-
-    /// Empties the cells that nothing outside them refers to.
-    pub fn collect(&self) {
-        let meet = |value: &Value| Met { value: value.clone(), explained: 0, is_live: false };
-        let cells = self
-            .all
-            .borrow()
-            .iter()
-            .filter_map(Weak::upgrade)
-            .map(|cell| Value::Shared(Shared(cell)))
-            .collect::<Vec<Value>>();
-        let mut met: IndexMap<_, Met, RandomState> =
-            cells.into_iter().map(|cell| (cell.identity(), meet(&cell))).collect();
-        let mut next = 0;
-        while let Some(container) = met.get_index(next).map(|(_, container)| container.value.clone()) {
-            each_child(&container, |child| {
-                met.entry(child.identity()).or_insert_with(|| meet(child)).explained += 1
-            });
-            next += 1;
-        }
-        // The table itself holds one reference to each.
-        let mut live: Vec<usize> =
-            (0..met.len()).filter(|&index| met[index].value.owners() > met[index].explained + 1).collect();
-        while let Some(index) = live.pop() {
-            if !std::mem::replace(&mut met[index].is_live, true) {
-                each_child(&met[index].value, |child| {
-                    live.extend(met.get_index_of(&child.identity()).filter(|&child| !met[child].is_live))
-                });
+    /// Makes every cell in a new copy of a host's value refuse changes.
+    pub fn make_constant(&self) {
+        let mut pending = vec![self.clone()];
+        while let Some(value) = pending.pop() {
+            match &value {
+                Value::Shared(cell) if !cell.make_constant() => pending.push(cell.content()),
+                _ => pending.extend(value.inner_containers().cloned()),
             }
-        }
-        for container in met.into_values().filter(|container| !container.is_live) {
-            if let Value::Shared(shared) = &container.value {
-                drop(shared.change(|content| Ok(content.take())));
-            }
-        }
-    }
-
-    /// Empties every cell, when nothing will read one again.
-    pub fn clear(&self) {
-        for cell in self.all.take().iter().filter_map(Weak::upgrade) {
-            drop(Shared(cell).change(|content| Ok(content.take())));
         }
     }
 }

@@ -1,0 +1,262 @@
+//! Reclaims the cells that hold one another in cycles. Counting references frees everything else.
+//!
+//! The collector finds the cells that only one another refer to, by subtracting the references that it can see from
+//! each count (Bacon and Rajan's trial deletion), so it needs no list of roots and may run in the middle of any
+//! operation.
+
+use std::cell::{Cell, RefCell};
+use std::rc::{Rc, Weak};
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::shared::SharedCell;
+use super::{Shared, Value};
+
+/// Below this the heap is not worth a collection.
+const UNCOLLECTED_BYTES: usize = 256 << 10;
+/// What a collection takes, in steps.
+const STEPS_PER_CELL: usize = 8;
+const BYTES_PER_STEP: usize = 128;
+
+/// All the cells of one heap.
+#[derive(Default)]
+pub(crate) struct Cells {
+    all: RefCell<Vec<Weak<SharedCell>>>,
+    bytes_after_collection: Cell<usize>,
+    unpaid_steps: Cell<usize>,
+    changed: Cell<bool>,
+}
+
+/// A cell, or a list or a map with several owners. One with a single owner counts as part of that owner.
+struct Met {
+    value: Value,
+    /// The references to it from the others that were met.
+    explained: usize,
+    is_live: bool,
+}
+
+/// What one collection has met: the heap's cells, and then the lists and maps.
+struct Census {
+    met: Vec<Met>,
+    collections: HashMap<Option<(usize, usize)>, usize>,
+}
+
+impl Value {
+    /// A container's count of references.
+    fn owners(&self) -> usize {
+        match self {
+            Value::List(list) => list.owners(),
+            Value::Map(map) => map.owners(),
+            Value::Shared(shared) => Rc::strong_count(&shared.0),
+            _ => 0,
+        }
+    }
+}
+
+/// Calls `visit` with each cell and each shared list or map that `container` refers to. A cell that is being changed
+/// shows none, so they stay.
+fn each_child(container: &Value, mut visit: impl FnMut(&Value)) {
+    let content;
+    let mut pending = SmallVec::<[_; 4]>::new();
+    let mut next = match container {
+        Value::Shared(shared) => {
+            content = shared.0.content.try_borrow().ok();
+            content.as_deref().filter(|content| content.is_container())
+        }
+        _ => {
+            pending.push(container.inner_containers());
+            None
+        }
+    };
+    loop {
+        match next {
+            Some(own @ (Value::List(_) | Value::Map(_))) if own.owners() == 1 => {
+                pending.push(own.inner_containers());
+            }
+            Some(child) => visit(child),
+            None => {}
+        }
+        let Some(innermost) = pending.last_mut() else { return };
+        next = innermost.next();
+        if next.is_none() {
+            pending.pop();
+        }
+    }
+}
+
+impl Census {
+    fn of(cells: &[Weak<SharedCell>]) -> Census {
+        let meet = |(slot, cell): (usize, Rc<SharedCell>)| {
+            cell.slot.set(slot as u32);
+            Met { value: Value::Shared(Shared(cell)), explained: 0, is_live: false }
+        };
+        let mut met = Vec::with_capacity(cells.len());
+        met.extend(cells.iter().filter_map(Weak::upgrade).enumerate().map(meet));
+        Census { met, collections: HashMap::default() }
+    }
+
+    /// Absent for a cell of another heap, so what that refers to stays.
+    fn index_of(&self, container: &Value) -> Option<usize> {
+        let Value::Shared(cell) = container else {
+            return self.collections.get(&container.identity()).copied();
+        };
+        let slot = cell.0.slot.get() as usize;
+        matches!(&self.met.get(slot)?.value, Value::Shared(met) if met.is(cell)).then_some(slot)
+    }
+
+    fn explain_references(&mut self) {
+        let mut next = 0;
+        while let Some(container) = self.met.get(next).map(|met| met.value.clone()) {
+            each_child(&container, |child| match self.index_of(child) {
+                Some(index) => self.met[index].explained += 1,
+                None if matches!(child, Value::Shared(_)) => {}
+                None => {
+                    self.collections.insert(child.identity(), self.met.len());
+                    self.met.push(Met { value: child.clone(), explained: 1, is_live: false });
+                }
+            });
+            next += 1;
+        }
+    }
+
+    fn mark_live(&mut self) {
+        // The table itself holds one reference to each.
+        self.met.iter_mut().for_each(|met| met.is_live = met.value.owners() > met.explained + 1);
+        let mut pending: Vec<usize> = (0..self.met.len()).filter(|&index| self.met[index].is_live).collect();
+        while let Some(index) = pending.pop() {
+            each_child(&self.met[index].value.clone(), |child| {
+                let found = self.index_of(child);
+                pending.extend(found.filter(|&child| !std::mem::replace(&mut self.met[child].is_live, true)));
+            });
+        }
+    }
+}
+
+fn empty(cell: &SharedCell) {
+    let content = cell.content.try_borrow_mut().map(|mut content| content.take());
+    drop(content);
+}
+
+impl Cells {
+    pub(super) fn add(&self, cell: Weak<SharedCell>) {
+        if self.all.borrow().len() == self.all.borrow().capacity() {
+            self.forget_freed();
+        }
+        self.all.borrow_mut().push(cell);
+    }
+
+    /// Leaves room for as many new cells as there are, so that this is rare.
+    fn forget_freed(&self) {
+        let mut all = self.all.borrow_mut();
+        all.retain(|cell| cell.strong_count() > 0);
+        let live = all.len();
+        all.shrink_to(4 * live + 64);
+        all.reserve(live);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.all.borrow().is_empty()
+    }
+
+    #[inline]
+    pub(super) fn note_change(&self) {
+        self.changed.set(true);
+    }
+
+    /// Whether any cell was changed since the last time this was asked.
+    pub fn take_changed(&self) -> bool {
+        self.changed.take()
+    }
+
+    /// Collects each time the heap has doubled, which keeps the work in proportion to what is allocated.
+    pub fn collect_if_grown(&self, used: impl Fn() -> usize) {
+        self.bytes_after_collection.update(|bytes| bytes.min(used()));
+        if used() > UNCOLLECTED_BYTES + 2 * self.bytes_after_collection.get() {
+            self.collect();
+            self.bytes_after_collection.set(used());
+        }
+    }
+
+    /// Collects because the heap is full with `used` bytes. That may happen again after little work, so it costs
+    /// steps, which [`Cells::take_unpaid_steps`] gives.
+    pub fn collect_for_room(&self, used: usize) {
+        let steps = self.all.borrow().len() * STEPS_PER_CELL + used / BYTES_PER_STEP;
+        self.unpaid_steps.update(|unpaid| unpaid.saturating_add(steps));
+        self.collect();
+    }
+
+    pub fn take_unpaid_steps(&self) -> usize {
+        self.unpaid_steps.take()
+    }
+
+    /// Empties the cells that nothing outside them refers to.
+    fn collect(&self) {
+        let mut census = Census::of(&self.all.borrow());
+        census.explain_references();
+        census.mark_live();
+        for met in census.met.into_iter().filter(|met| !met.is_live) {
+            if let Value::Shared(shared) = &met.value {
+                empty(&shared.0);
+            }
+        }
+        self.forget_freed();
+    }
+
+    /// Empties every cell, when nothing will read one again.
+    pub fn clear(&self) {
+        self.all.take().iter().filter_map(Weak::upgrade).for_each(|cell| empty(&cell));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::limits::{Heap, Meter};
+    use crate::math::Random;
+    use crate::value::{List, Shared, Value};
+
+    /// Random graphs of cells and of lists that they share, against plain reachability from the parts that are kept.
+    #[test]
+    fn it_empties_exactly_the_cells_that_cannot_be_reached() {
+        const PARTS: usize = 24;
+        let random = Random::new(7);
+        let pick = |below: usize| random.below(below as u64) as usize;
+        for _ in 0..500 {
+            let heap = Heap::new(usize::MAX);
+            let meter = &mut Meter::for_host(&heap);
+            let mut parts: Vec<Value> =
+                (0..PARTS / 2).map(|_| Value::Shared(Shared::new(meter, Value::None).unwrap())).collect();
+            let mut edges: Vec<Vec<usize>> =
+                (0..PARTS / 2).map(|_| vec![PARTS / 2 + pick(PARTS / 2)]).collect();
+            while parts.len() < PARTS {
+                let items: Vec<usize> = (0..pick(4)).map(|_| pick(parts.len())).collect();
+                let list = List::build(meter, items.len(), |_, index| Ok(parts[items[index]].clone()));
+                parts.push(list.unwrap().into());
+                edges.push(items);
+            }
+            for (part, edges) in parts.iter().zip(&edges) {
+                if let Value::Shared(cell) = part {
+                    cell.change(|content| Ok(std::mem::replace(content, parts[edges[0]].clone()))).unwrap();
+                }
+            }
+            let mut pending: Vec<usize> = (0..pick(3)).map(|_| pick(PARTS)).collect();
+            let kept: Vec<Value> = pending.iter().map(|&index| parts[index].clone()).collect();
+            let mut reached = [false; PARTS];
+            while let Some(index) = pending.pop() {
+                if !std::mem::replace(&mut reached[index], true) {
+                    pending.extend(&edges[index]);
+                }
+            }
+            let cells = heap.cells.all.borrow().clone();
+            drop(parts);
+            heap.cells.collect();
+            for (cell, reached) in cells.iter().zip(reached) {
+                let is_filled = cell.upgrade().map(|cell| cell.content.borrow().is_container());
+                assert_eq!(is_filled, reached.then_some(true));
+            }
+            drop(kept);
+            heap.cells.collect();
+            assert_eq!(heap.used(), 0);
+        }
+    }
+}
