@@ -64,7 +64,7 @@ impl Context {
 
     /// As [`set_var`](Context::set_var), for a value of any type, which is copied. A bound variable takes only a number.
     pub fn set_var_value(&self, name: &str, value: &HostValue) -> Result<()> {
-        self.declare(name)?.set(self.imported(value)?)
+        self.declare(name)?.hold(self.imported(value)?)
     }
 
     /// As [`get_var`](Context::get_var), for a value of any type.

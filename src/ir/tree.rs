@@ -61,10 +61,12 @@ pub(crate) enum Kind {
         mutation: &'static Mutation,
         operands: Nodes,
     },
-    /// `callee` is an index in [`Function::callees`].
+    /// `callee` is an index in [`Function::callees`]. If there is no such function: `otherwise`, or else
+    /// `unknown_name`. An `Apply` there has no operands of its own, and takes the arguments.
     Call {
         callee: u32,
         arguments: Nodes,
+        otherwise: Option<NodeId>,
     },
     /// Gives the value of the last, or none.
     Block(Nodes),

@@ -152,11 +152,22 @@ impl TreeBuilder {
 
     /// Calls the function that has this name when the source runs: the source's own, or else the context's.
     pub fn call(&mut self, name: &str, arguments: &[NodeId], span: Span) -> NodeId {
+        self.call_or(name, arguments, None, span)
+    }
+
+    /// As [`TreeBuilder::call`], with what runs if there is no such function: see [`Kind::Call`].
+    pub fn call_or(
+        &mut self,
+        name: &str,
+        arguments: &[NodeId],
+        otherwise: Option<NodeId>,
+        span: Span,
+    ) -> NodeId {
         let callee =
             self.callees.get_index_of(name).unwrap_or_else(|| self.callees.insert_full(name.into(), span).0)
                 as u32;
         let arguments = self.list(arguments);
-        self.add(Kind::Call { callee, arguments }, span, CALL_STEPS + arguments.len)
+        self.add(Kind::Call { callee, arguments, otherwise }, span, CALL_STEPS + arguments.len)
     }
 
     pub fn block(&mut self, statements: &[NodeId], span: Span) -> NodeId {

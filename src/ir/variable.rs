@@ -100,6 +100,8 @@ pub(crate) struct Variable {
     watched: Cell<bool>,
     /// Whether a bound `int32_t` reads as an int.
     has_ints: bool,
+    /// Whether a script unsets it by storing none.
+    pub none_unsets: Cell<bool>,
     /// It is in no context: each run has its own, which starts unset and which all of the run's functions share.
     pub is_private: bool,
     watch: Rc<Watch>,
@@ -125,6 +127,7 @@ impl Variable {
             edition: Cell::new(0),
             watched: Cell::new(false),
             has_ints,
+            none_unsets: Cell::new(false),
             is_private,
             watch: Rc::clone(watch),
             name: name.into(),
@@ -200,8 +203,20 @@ impl Variable {
         }
     }
 
+    /// A script's assignment.
     #[inline]
     pub fn set(&self, value: Value) -> Result<()> {
+        let unsets = self.none_unsets.get() && matches!(value, Value::None);
+        if unsets && !self.is_bound() && self.shape.get() != Shape::Constant {
+            self.clear();
+            return Ok(());
+        }
+        self.hold(value)
+    }
+
+    /// The host's assignment, after which the variable is set, whatever the value.
+    #[inline]
+    pub fn hold(&self, value: Value) -> Result<()> {
         let mut shape = self.shape.get();
         match (shape, value.as_number()) {
             (Shape::Constant, _) => return Err(self.constant_error()),

@@ -11,7 +11,7 @@ use super::survey::{Callee, Survey};
 use super::walk::{Frame, Held, Operands, Walk};
 use crate::error::{Result, error, quoted};
 use crate::ir::code::{Action, Call, Destination, Inst, Operand, Routine};
-use crate::ir::tree::{Local, Nodes};
+use crate::ir::tree::{Kind, Local, NodeId, Nodes};
 use crate::ir::{Arity, HostBody, Ty};
 
 const MAX_INLINED_NODES: usize = 256;
@@ -86,7 +86,13 @@ impl<'a> Frame<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn call(&mut self, callee: u32, arguments: Nodes) -> Result<Held> {
+    pub fn call(
+        &mut self,
+        callee: u32,
+        arguments: Nodes,
+        otherwise: Option<NodeId>,
+        wanted: bool,
+    ) -> Result<Held> {
         let (survey, caller) = (self.request.survey, self.frame.function);
         let name = &caller.callees[callee as usize].name;
         let arguments = self.operands(caller.children(arguments), Operands::new())?;
@@ -94,7 +100,14 @@ impl<'a> Walk<'a> {
             return Ok(Held::Nothing);
         }
         match self.frame.reached.callees[callee as usize] {
-            Callee::Missing => Ok(self.fail(error!(UnknownName, "there is no function {}", quoted(name)))),
+            Callee::Missing => match otherwise.map(|node| (node, caller.node(node).kind)) {
+                Some((_, Kind::Apply { operation, .. })) => Ok(self.operate(operation, arguments)),
+                Some((node, _)) => {
+                    arguments.into_iter().for_each(|held| self.discard(held));
+                    self.value(node)
+                }
+                None => Ok(self.fail(error!(UnknownName, "there is no function {}", quoted(name)))),
+            },
             Callee::Host(host) => Ok(self.call_host(host, arguments)),
             Callee::Script(index) => {
                 let function = &survey.functions[index as usize].function;
@@ -105,7 +118,7 @@ impl<'a> Walk<'a> {
                 let site = self.site(None);
                 self.builder.emit(Inst::Charge { steps: function.steps, depth: self.frame.depth + 1, site });
                 if self.should_inline(index) {
-                    self.inline(index, arguments)
+                    self.inline(index, arguments, wanted)
                 } else {
                     self.call_routine(index, arguments)
                 }
@@ -148,10 +161,15 @@ impl<'a> Walk<'a> {
                 .any(|callee| matches!(*callee, Callee::Script(other) if other == index))
     }
 
-    fn inline(&mut self, index: u32, arguments: Operands) -> Result<Held> {
+    fn inline(&mut self, index: u32, arguments: Operands, wanted: bool) -> Result<Held> {
         let frame = Frame::new(self.request.survey, index, &mut self.builder);
         self.routines.inlined_nodes += frame.function.node_count();
-        let frame = Frame { depth: self.frame.depth + 1, call_span: self.own_span(), ..frame };
+        let frame = Frame {
+            depth: self.frame.depth + 1,
+            call_span: self.own_span(),
+            exit: frame.exit.wanting(wanted),
+            ..frame
+        };
         let (held, frame) = self.within(frame, |walk| {
             (0..).zip(arguments).for_each(|(param, held)| drop(walk.set_local(Local(param), held)));
             let held = walk.function_body()?;
@@ -183,7 +201,7 @@ impl<'a> Walk<'a> {
 
     /// The value of the frame's function, from its last statement or a `return`.
     pub fn function_body(&mut self) -> Result<Held> {
-        let last = self.value(self.frame.function.root)?;
+        let last = self.visit(self.frame.function.root, self.frame.exit.wanted)?;
         let exit = std::mem::take(&mut self.frame.exit);
         Ok(self.meet(exit, last))
     }

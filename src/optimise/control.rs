@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::builder::Builder;
+use super::variables::CommonStores;
 use super::walk::{Held, Walk};
 use crate::error::{Error, Result};
 use crate::ir::code::{Action, Argument, BoxedInst, Destination, Inst, Label, Pure};
@@ -22,13 +23,17 @@ pub(super) struct LoopLabels {
 #[derive(Default)]
 pub(super) struct Join {
     label: Label,
-    wanted: bool,
+    pub wanted: bool,
     arrivals: SmallVec<[(usize, Argument); 2]>,
 }
 
 impl Join {
     pub fn new(builder: &mut Builder, wanted: bool) -> Join {
         Join { label: builder.new_label(), wanted, arrivals: SmallVec::new() }
+    }
+
+    pub fn wanting(self, wanted: bool) -> Join {
+        Join { wanted, ..self }
     }
 }
 
@@ -130,20 +135,25 @@ impl Walk<'_> {
 
     pub fn choose(&mut self, arms: Nodes, wanted: bool) -> Result<Held> {
         let (tested, otherwise) = self.frame.function.children(arms).as_chunks::<2>();
-        let mut join = Join::new(&mut self.builder, wanted);
-        for &[test, body] in tested {
-            let next = self.builder.new_label();
-            self.branch(test, false, next)?;
-            let held = self.visit(body, wanted)?;
-            if !self.builder.is_jumped_to(next) {
-                return Ok(self.meet(join, held));
+        let (mut join, mut stores) = (Join::new(&mut self.builder, wanted), CommonStores::default());
+        let last = 'arms: {
+            for &[test, body] in tested {
+                let next = self.builder.new_label();
+                self.branch(test, false, next)?;
+                let held = self.arm(&mut stores, |walk| walk.visit(body, wanted))?;
+                if !self.builder.is_jumped_to(next) {
+                    break 'arms held;
+                }
+                self.arrive(&mut join, held);
+                self.builder.place(next);
             }
-            self.arrive(&mut join, held);
-            self.builder.place(next);
-        }
-        let held =
-            otherwise.first().map_or(Ok(Held::Constant(Value::None)), |&body| self.visit(body, wanted))?;
-        Ok(self.meet(join, held))
+            self.arm(&mut stores, |walk| {
+                otherwise.first().map_or(Ok(Held::Constant(Value::None)), |&body| walk.visit(body, wanted))
+            })?
+        };
+        let held = self.meet(join, last);
+        self.note_stores(stores);
+        Ok(held)
     }
 
     pub fn repeat(&mut self, test: NodeId, body: NodeId, step: NodeId, steps: u32) -> Result<Held> {

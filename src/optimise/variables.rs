@@ -6,6 +6,7 @@ use super::Setting;
 use super::builder::Block;
 use super::control::Join;
 use super::places::{Guess, Place};
+use super::survey::Surveyed;
 use super::walk::{Held, Walk};
 use crate::error::Result;
 use crate::ir::code::{Access, Action, Destination, Failure, Holder, Inst};
@@ -42,7 +43,13 @@ pub(super) struct Variables {
     changes: u32,
     /// Whether a callback may change a variable's shape during a run.
     pub may_change: bool,
+    /// The variables whose `stored_in` was set, in order.
+    stores: Vec<u32>,
 }
+
+/// The variables that every arm of a choice so far has stored to; absent until one reaches its end.
+#[derive(Default)]
+pub(super) struct CommonStores(Option<Vec<u32>>);
 
 impl<'a> Walk<'a> {
     fn variable(&self, index: u32) -> &'a Rc<Variable> {
@@ -62,7 +69,7 @@ impl<'a> Walk<'a> {
         self.take_memory(survey.variables.len() * 2 * size_of::<Planned>())?;
         let plans: Vec<Plan> = match self.request.setting {
             Setting::Program { unstable, .. } => {
-                let retyped = survey.may_retype_variables();
+                let retyped = survey.may_retype_variables() || self.may_come_to_ask_resolver(unstable);
                 self.variables.may_change = retyped || !survey.hosts.is_empty();
                 (0..survey.variables.len() as u32)
                     .map(|index| match self.variable(index).is_private {
@@ -86,6 +93,20 @@ impl<'a> Walk<'a> {
         self.variables.planned =
             plans.into_iter().map(|plan| Planned { plan, holds: None, stored_in: None }).collect();
         Ok(())
+    }
+
+    /// Whether a variable that is set now may be found unset by this code, which then asks the resolver.
+    fn may_come_to_ask_resolver(&self, unstable: &[Rc<Variable>]) -> bool {
+        let survey = self.request.survey;
+        let may_be_unset =
+            |(index, surveyed): (u32, &Surveyed)| match self.plan_in_context(index, unstable, false) {
+                _ if surveyed.variable.is_private => false,
+                Plan::Dynamic { assumed } => {
+                    !assumed || (surveyed.written && surveyed.variable.none_unsets.get())
+                }
+                _ => false,
+            };
+        survey.resolver.is_some() && (0..).zip(&survey.variables).any(may_be_unset)
     }
 
     fn plan_in_context(&self, index: u32, unstable: &[Rc<Variable>], retyped: bool) -> Plan {
@@ -143,19 +164,44 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn is_stored(&self, index: u32) -> bool {
+    /// Whether every path to here has stored to it.
+    fn was_stored(&self, index: u32) -> bool {
         let stored_in = self.variables.planned[index as usize].stored_in;
-        !self.variables.may_change
-            && stored_in.is_some_and(|(block, routine)| {
-                routine == self.routines.current && self.builder.is_open(block)
-            })
+        stored_in
+            .is_some_and(|(block, routine)| routine == self.routines.current && self.builder.is_open(block))
+    }
+
+    /// As [`Walk::was_stored`], and no callback can have changed it since.
+    fn is_stored(&self, index: u32) -> bool {
+        !self.variables.may_change && self.was_stored(index)
     }
 
     fn note_store(&mut self, index: u32) {
-        if !self.is_stored(index) {
+        if !self.was_stored(index) {
             self.variables.planned[index as usize].stored_in =
                 Some((self.builder.block(), self.routines.current));
+            self.variables.stores.push(index);
         }
+    }
+
+    /// Compiles one arm of a choice, and keeps in `common` only what that stores to as well.
+    pub fn arm(
+        &mut self,
+        common: &mut CommonStores,
+        compile: impl FnOnce(&mut Self) -> Result<Held>,
+    ) -> Result<Held> {
+        let first = self.variables.stores.len();
+        let held = compile(self)?;
+        let own = self.variables.stores.split_off(first);
+        if self.builder.reachable {
+            common.0.get_or_insert(own).retain(|&index| self.was_stored(index));
+        }
+        Ok(held)
+    }
+
+    /// Where the arms of a choice have met.
+    pub fn note_stores(&mut self, common: CommonStores) {
+        common.0.into_iter().flatten().for_each(|index| self.note_store(index));
     }
 
     fn access(&mut self, index: u32, shape: Shape, is_set: bool) -> Access {
@@ -170,8 +216,14 @@ impl<'a> Walk<'a> {
 
     pub fn read_variable(&mut self, variable: VariableId, otherwise: Option<NodeId>) -> Result<Held> {
         let index = self.index_of(variable);
-        let otherwise = otherwise.filter(|_| !self.is_stored(index));
-        match (self.plan_of(index), otherwise) {
+        let plan = self.plan_of(index);
+        let is_set = match plan {
+            Plan::Dynamic { .. } => self.is_stored(index) && !self.variable(index).none_unsets.get(),
+            // As for one that was set from the start, a callback that unsets it makes the load fail.
+            Plan::Memory { .. } => self.was_stored(index),
+            _ => self.is_stored(index),
+        };
+        match (plan, otherwise.filter(|_| !is_set)) {
             (Plan::Fixed(Some(held)), _) => Ok(held),
             (Plan::Fixed(None), Some(otherwise)) => self.value(otherwise),
             (Plan::Fixed(None), None) => Ok(self.fail(self.variable(index).unset_error())),

@@ -200,7 +200,7 @@ impl<'a> Walk<'a> {
             Kind::Set { target, value } => self.set(target, value, wanted),
             Kind::Apply { .. } => self.apply_chain(id),
             Kind::Modify { mutation, operands } => self.modify(mutation, operands, wanted),
-            Kind::Call { callee, arguments } => self.call(callee, arguments),
+            Kind::Call { callee, arguments, otherwise } => self.call(callee, arguments, otherwise, wanted),
             Kind::Block(statements) => self.block(statements, wanted),
             Kind::If(arms) => self.choose(arms, wanted),
             Kind::ShortCircuit { stops_at, tests } => self.short_circuit(stops_at, tests),
@@ -279,7 +279,7 @@ impl<'a> Walk<'a> {
     }
 
     #[inline(never)]
-    fn operate(&mut self, operation: &'static Operation, operands: Operands) -> Held {
+    pub fn operate(&mut self, operation: &'static Operation, operands: Operands) -> Held {
         let mode = self.frame.function.mode;
         let number = |held: &Held| if let Held::Number(number) = held { Some(*number) } else { None };
         if let Some(recipe) = operation.numbers
