@@ -3,4 +3,7 @@
 mod conformance;
 mod dialects;
 mod differential;
+mod interface;
+mod limits;
+mod messages;
 mod tiers;

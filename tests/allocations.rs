@@ -1,0 +1,95 @@
+//! Counts allocations. It is a program of its own, because it replaces the allocator.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use expr::{Context, Input, Output};
+
+thread_local! {
+    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+    static LIVE_BYTES: Cell<isize> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+// SAFETY: the system's allocator does all the work.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        LIVE_BYTES.set(LIVE_BYTES.get() + layout.size().cast_signed());
+        // SAFETY: passed on from the caller.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        LIVE_BYTES.set(LIVE_BYTES.get() - layout.size().cast_signed());
+        // SAFETY: passed on from the caller.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn allocations_once_warm(mut work: impl FnMut()) -> usize {
+    (0..64).for_each(|_| work());
+    let before = ALLOCATIONS.get();
+    (0..20).for_each(|_| work());
+    ALLOCATIONS.get() - before
+}
+
+#[test]
+fn numeric_runs_allocate_nothing_once_warm() {
+    for jit in 0..=2 {
+        let context = Context::new();
+        context.set_option("jit", jit).unwrap();
+        context.set_pure_fn("terrain", 1..=1, |args| Ok(args[0] + 1.0)).unwrap();
+        context.set_var("x", 3.0).unwrap();
+        for source in [
+            "x * 2 + sin(x) ^ 1.5",
+            "t = x > 1 ? clamp(x, 0, 2) : 0; curve(t, [0, 1, 5], [0, 10, 20])",
+            "let s = 0; for i in range(20) { s += terrain(i) * x }; s",
+            "fn down(n) = n ? down(n - 1) + x : 0; down(300)",
+            &("x + ".repeat(3000) + "x"),
+        ] {
+            let (program, kernel) =
+                (context.compile(source).unwrap(), context.kernel(source, &["x"]).unwrap());
+            let counts = [
+                allocations_once_warm(|| assert!(program.run().is_ok())),
+                allocations_once_warm(|| assert!(kernel.call(&[3.0]).is_ok())),
+                allocations_once_warm(|| {
+                    assert!(kernel.map(&[Input::F64(&[1.0; 3])], Output::F64(&mut [0.0; 3])).is_ok())
+                }),
+            ];
+            assert_eq!(counts, [0; 3], "jit {jit}: {source:.80}");
+        }
+        assert_eq!(
+            allocations_once_warm(|| assert!(
+                context.set_var("x", 1.0).and_then(|()| context.eval("x + random()")).is_ok()
+            )),
+            0
+        );
+        assert!(
+            allocations_once_warm(|| assert!(context.eval("len([x, x])").is_ok())) > 0,
+            "a list allocates, so the counter counts"
+        );
+    }
+}
+
+#[test]
+fn sources_that_are_gone_leave_nothing_behind() {
+    let before = LIVE_BYTES.get();
+    let context = Context::new();
+    let mut most = 0;
+    for index in 0..15_000 {
+        assert_eq!(
+            context.eval(format!("if 0 {{ name{index} = 'text {index}' }}; {index}")).unwrap(),
+            f64::from(index)
+        );
+        assert!(context.compile(format!("fn f() = {index}; f()")).unwrap().run().is_ok());
+        most = most.max(LIVE_BYTES.get() - before);
+    }
+    assert!(most < 3 << 20, "{most} bytes");
+    drop(context);
+    assert!(LIVE_BYTES.get() - before < 1024);
+}
