@@ -60,6 +60,18 @@ struct Prepared {
     frame: Box<[UnsafeCell<f64>]>,
 }
 
+impl Prepared {
+    /// The result of the run that just ended, as an int if the run said so.
+    #[inline]
+    fn retyped(&self, result: Value) -> Value {
+        let is_int = self.links.result_is_int.and_then(|index| self.links.variables[index as usize].get());
+        match (is_int, result) {
+            (Some(Value::Float(1.0)), Value::Float(number)) => Value::Int(number as i64),
+            (_, result) => result,
+        }
+    }
+}
+
 impl Watcher for Compiled {
     fn disarm(&self) {
         self.armed.set(false);
@@ -217,7 +229,7 @@ impl Compiled {
             let mut number = 0.0;
             // SAFETY: the program is armed, and has no arguments.
             return match unsafe { executable.call_leaf(std::ptr::null(), &raw mut number) } {
-                0 => finish(&mut meter, Num::new(number, executable.result).boxed()),
+                0 => finish(&mut meter, prepared.retyped(Num::new(number, executable.result).boxed())),
                 _ => Err(context.last_error()),
             };
         }
@@ -231,7 +243,7 @@ impl Compiled {
         };
         // SAFETY: the run is new and has this code's tables; the program is armed, and has no arguments.
         let outcome = Run::with(setup, |run| unsafe {
-            let result = executable.run(run, std::ptr::null())?;
+            let result = prepared.retyped(executable.run(run, std::ptr::null())?);
             finish(&mut (*run).meter, result).map_err(|error| error.at(self.unit.main.span))
         });
         outcome.map_err(|error| error.within(&self.source))

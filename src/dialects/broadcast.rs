@@ -45,7 +45,7 @@ pub(super) fn broadcast(
         };
         match operation.numbers {
             Some(recipe) if numbers.iter_mut().zip(&*operands).all(fill) => {
-                (recipe.compute)(meter, &numbers).map(Num::boxed)
+                recipe.compute(meter, &numbers).map(Num::boxed)
             }
             _ => Nested { meter, operation, rule }
                 .rebuild(operands.iter().map(|operand| element(operand, index).clone()).collect()),

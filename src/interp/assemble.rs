@@ -465,6 +465,7 @@ impl Assembler<'_> {
     fn boxed(&mut self, inst: &BoxedInst) {
         let input = |argument: &Argument| match *argument {
             Argument::Number(operand, ty) => Input::Number(self.stored(operand), ty),
+            Argument::Either(number, is_int) => Input::Either(self.stored(number), self.stored(is_int)),
             Argument::Constant(index) => Input::Constant(index),
             Argument::Take(id) => Input::Take(id),
             Argument::Copy(id) => Input::Copy(id),

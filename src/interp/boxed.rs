@@ -13,6 +13,8 @@ use crate::value::Value;
 #[derive(Clone, Copy)]
 pub(super) enum Input {
     Number(Source, Ty),
+    /// A number, and whether it is an int.
+    Either(Source, Source),
     Constant(u32),
     Take(BoxId),
     Copy(BoxId),
@@ -50,6 +52,11 @@ impl Input {
         match self {
             // SAFETY: passed on from the caller.
             Input::Number(source, ty) => Num::new(unsafe { source.read(frame) }, ty).boxed(),
+            // SAFETY: as above.
+            Input::Either(source, is_int) => unsafe {
+                Num::new(source.read(frame), if is_int.read(frame) == 0.0 { Ty::Float } else { Ty::Int })
+                    .boxed()
+            },
             Input::Constant(index) => run.links.constants[index as usize].clone(),
             Input::Take(id) => run.local_box(id).take(),
             Input::Copy(id) => run.local_box(id).clone(),

@@ -280,7 +280,38 @@ pub(crate) trait Sink {
     fn charge(&mut self, steps: u32);
 }
 
-/// Compiles.
+/// Code that is sent here is computed at once.
+impl Sink for &Direct<'_, '_> {
+    fn unary(&mut self, op: Unary, x: Num) -> Num {
+        Calc::unary(*self, op, x)
+    }
+
+    fn binary(&mut self, op: Binary, a: Num, b: Num) -> Num {
+        Calc::binary(*self, op, a, b)
+    }
+
+    fn select(&mut self, test: Num, yes: Num, no: Num) -> Num {
+        Calc::select(*self, test, yes, no)
+    }
+
+    fn native(&mut self, function: &'static Native, a: Num, b: Num) -> Num {
+        Calc::native(*self, function, a, b)
+    }
+
+    fn metered(&mut self, function: &'static Metered, a: Num, b: Num) -> Num {
+        Calc::metered(*self, function, a, b)
+    }
+
+    fn check(&mut self, test: Num, fails_when: bool, fault: &'static Fault) {
+        Calc::check(*self, test, fails_when, fault);
+    }
+
+    fn charge(&mut self, steps: u32) {
+        Calc::charge(*self, steps);
+    }
+}
+
+/// Sends code to a [`Sink`].
 pub(crate) struct Emit<'s> {
     sink: RefCell<&'s mut dyn Sink>,
     mode: u32,

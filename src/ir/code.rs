@@ -168,6 +168,8 @@ pub(crate) struct BoxedInst {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Argument {
     Number(Operand, Ty),
+    /// A number, which is an int if the second operand is 1 and a float if it is 0.
+    Either(Operand, Operand),
     /// An index in [`Links::constants`].
     Constant(u32),
     /// Leaves none in the box.
@@ -307,6 +309,8 @@ pub(crate) struct Links {
     pub variables: Vec<Rc<Variable>>,
     pub constants: Vec<Value>,
     pub resolver: Option<Rc<Resolver>>,
+    /// For a program whose result may be an int or a float: the variable that a run leaves 1 or 0 in.
+    pub result_is_int: Option<u32>,
 }
 
 pub(crate) struct Code {
@@ -375,8 +379,10 @@ macro_rules! accessors {
                 Inst::Host(call) | Inst::Call(call) => call.arguments.$iter().for_each(visit),
                 Inst::Boxed(boxed) => {
                     for argument in boxed.arguments.$iter() {
-                        if let Argument::Number(operand, _) = argument {
-                            visit(operand);
+                        match argument {
+                            Argument::Number(number, _) => visit(number),
+                            Argument::Either(number, is_int) => [number, is_int].into_iter().for_each(&mut visit),
+                            _ => {}
                         }
                     }
                 }

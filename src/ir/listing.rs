@@ -149,7 +149,7 @@ impl Listing<'_> {
             Action::Release => "release".to_owned(),
         };
         let argument = |argument: &Argument| match *argument {
-            Argument::Number(operand, _) => self.operand(operand),
+            Argument::Number(operand, _) | Argument::Either(operand, _) => self.operand(operand),
             Argument::Constant(index) => format!("constant {index}"),
             Argument::Take(id) => format!("take b{id}"),
             Argument::Copy(id) => format!("b{id}"),

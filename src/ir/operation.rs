@@ -2,45 +2,71 @@
 
 use smallvec::SmallVec;
 
-use super::{Emit, Num, Ty};
+use super::{Calc, Direct, Emit, Num, Ty};
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::value::Value;
 
-/// What an operation does to numbers, in both forms. Made by [`recipe!`].
+/// What an operation does to numbers. Made by [`recipe!`].
 #[derive(Clone, Copy)]
 pub(crate) struct Recipe {
-    pub compute: fn(&mut Meter, &[Num]) -> Result<Num>,
     pub emit: fn(&Emit, &[Num]) -> Num,
+    /// The same body, compiled once more to compute without a call for each primitive.
+    pub quick: Option<fn(&mut Meter, &[Num]) -> Result<Num>>,
 }
 
 /// `recipe!(|c, [a, b]| c.add(a, b))`, or `recipe!(|c, operands| ...)` for any number of them. `c` is a
-/// [`Calc`](super::Calc). The result's type may depend on the operands' types, never on their values.
+/// [`Calc`]. The result's type may depend on the operands' types, never on their values.
+///
+/// `recipe!(quick |c, ...| ...)` takes twice the space. It is for the few operators that scripts on values use most.
 macro_rules! recipe {
-    (|$c:ident, [$($operand:pat),*]| $body:expr) => {
-        $crate::ir::recipe!(|$c, operands| match *operands {
+    ($($speed:ident)? |$c:ident, [$($operand:pat),*]| $body:expr) => {
+        $crate::ir::recipe!($($speed)? |$c, operands| match *operands {
             [$($operand),*] => $body,
             _ => $crate::ir::Recipe::misapplied($c),
         })
     };
     (|$c:ident, $operands:ident| $body:expr) => {{
+        #[allow(unused_variables)]
+        fn body($c: &impl $crate::ir::Calc, $operands: &[$crate::ir::Num]) -> $crate::ir::Num {
+            $body
+        }
+        $crate::ir::Recipe { emit: |emit, operands| body(emit, operands), quick: None }
+    }};
+    (quick |$c:ident, $operands:ident| $body:expr) => {{
         #[inline(always)]
         #[allow(unused_variables)]
         fn body($c: &impl $crate::ir::Calc, $operands: &[$crate::ir::Num]) -> $crate::ir::Num {
             $body
         }
         $crate::ir::Recipe {
-            compute: |meter, operands| $crate::ir::Direct::compute(meter, |direct| body(direct, operands)),
             emit: |emit, operands| body(emit, operands),
+            quick: Some(|meter, operands| $crate::ir::Direct::compute(meter, |direct| body(direct, operands))),
         }
     }};
 }
 pub(crate) use recipe;
 
 impl Recipe {
+    #[inline]
+    pub fn compute(&self, meter: &mut Meter, operands: &[Num]) -> Result<Num> {
+        match self.quick {
+            Some(quick) => quick(meter, operands),
+            None => self.compute_by_emitting(meter, operands),
+        }
+    }
+
+    #[inline(never)]
+    fn compute_by_emitting(&self, meter: &mut Meter, operands: &[Num]) -> Result<Num> {
+        Direct::compute(meter, |mut direct| {
+            let mode = direct.mode();
+            (self.emit)(&Emit::new(&mut direct, mode), operands)
+        })
+    }
+
     /// For a dialect that applies a recipe to the wrong number of operands.
     #[cold]
-    pub fn misapplied(c: &impl super::Calc) -> Num {
+    pub fn misapplied(c: &impl Calc) -> Num {
         use crate::error::{ErrorKind, Fault};
         c.fail_if(
             1.0.into(),
@@ -109,11 +135,13 @@ impl Operation {
     /// The result by the recipe, if there is one and every operand is a number.
     #[inline]
     pub fn apply_to_numbers(&self, meter: &mut Meter, operands: &[Value]) -> Option<Result<Num>> {
-        let compute = self.numbers?.compute;
+        let recipe = self.numbers.as_ref()?;
         Some(match operands {
-            [x] => compute(meter, &[Num::of(x)?]),
-            [a, b] => compute(meter, &[Num::of(a)?, Num::of(b)?]),
-            _ => compute(meter, &operands.iter().map(Num::of).collect::<Option<SmallVec<[Num; 5]>>>()?),
+            [x] => recipe.compute(meter, &[Num::of(x)?]),
+            [a, b] => recipe.compute(meter, &[Num::of(a)?, Num::of(b)?]),
+            _ => {
+                recipe.compute(meter, &operands.iter().map(Num::of).collect::<Option<SmallVec<[Num; 5]>>>()?)
+            }
         })
     }
 

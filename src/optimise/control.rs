@@ -4,11 +4,11 @@ use smallvec::SmallVec;
 
 use super::builder::Builder;
 use super::variables::CommonStores;
-use super::walk::{Held, Walk};
+use super::walk::{Held, Operands, Walk};
 use crate::error::{Error, Result};
 use crate::ir::code::{Action, Argument, BoxedInst, Destination, Inst, Label, Pure};
 use crate::ir::tree::{Kind, NodeId, Nodes};
-use crate::ir::{Sink, Ty};
+use crate::ir::{Num, Operation, Sink, Ty};
 use crate::math::ops::{Binary, Compare, flag};
 use crate::value::Value;
 
@@ -19,12 +19,38 @@ pub(super) struct LoopLabels {
 }
 
 /// Paths that meet with a value each. Its type is known only when the last has arrived, so each leaves a gap for
-/// the instruction that delivers it.
+/// the two instructions that deliver its type and the value.
 #[derive(Default)]
 pub(super) struct Join {
     label: Label,
     pub wanted: bool,
     arrivals: SmallVec<[(usize, Argument); 2]>,
+}
+
+/// What the values that arrive at a join have in common.
+#[derive(Clone, Copy, PartialEq)]
+enum Types {
+    One(Ty),
+    /// Ints and floats.
+    Numbers,
+}
+
+impl Types {
+    fn of(argument: &Argument) -> Types {
+        match *argument {
+            Argument::Number(_, ty) => Types::One(ty),
+            Argument::Either(..) => Types::Numbers,
+            _ => Types::One(Ty::Boxed),
+        }
+    }
+
+    fn with(self, other: Types) -> Types {
+        match (self, other) {
+            (Types::One(Ty::Boxed), _) | (_, Types::One(Ty::Boxed)) => Types::One(Ty::Boxed),
+            _ if self == other => self,
+            _ => Types::Numbers,
+        }
+    }
 }
 
 impl Join {
@@ -50,6 +76,7 @@ impl Walk<'_> {
         } else if self.builder.reachable {
             join.arrivals.push((self.builder.routine.insts.len(), self.argument(held)));
             self.builder.emit(Inst::Nothing);
+            self.builder.emit(Inst::Nothing);
         }
     }
 
@@ -60,15 +87,17 @@ impl Walk<'_> {
         }
         self.deliver(&mut join, last);
         self.builder.place(join.label);
-        let types = join
-            .arrivals
-            .iter()
-            .map(|(_, argument)| if let Argument::Number(_, ty) = argument { *ty } else { Ty::Boxed });
-        let (to, held) = self.destination(types.reduce(|a, b| if a == b { a } else { Ty::Boxed }));
+        let Some(types) = join.arrivals.iter().map(|(_, argument)| Types::of(argument)).reduce(Types::with)
+        else {
+            return Held::Nothing;
+        };
+        let (to, held) = self.destination(Some(if let Types::One(ty) = types { ty } else { Ty::Float }));
+        let type_register = (types == Types::Numbers).then(|| self.builder.new_register());
         for (gap, argument) in join.arrivals {
-            self.builder.routine.insts[gap] = match (to, argument) {
-                (Destination::Register(to), Argument::Number(value, _)) => {
-                    Inst::Set { to, value: Pure::Copy(value) }
+            let copy = |to, value| Inst::Set { to, value: Pure::Copy(value) };
+            self.builder.routine.insts[gap + 1] = match (to, argument) {
+                (Destination::Register(to), Argument::Number(value, _) | Argument::Either(value, _)) => {
+                    copy(to, value)
                 }
                 _ => Inst::Boxed(Box::new(BoxedInst {
                     action: Action::Move,
@@ -77,8 +106,46 @@ impl Walk<'_> {
                     site: self.site(None),
                 })),
             };
+            self.builder.routine.insts[gap] = match (type_register, argument) {
+                (Some(to), Argument::Either(_, is_int)) => copy(to, is_int),
+                (Some(to), Argument::Number(_, ty)) => {
+                    copy(to, self.builder.operand(flag(ty == Ty::Int).into()))
+                }
+                _ => Inst::Nothing,
+            };
         }
-        held
+        match (held, type_register) {
+            (Held::Number(number), Some(is_int)) => Held::Either(number, Num::in_register(is_int, Ty::Float)),
+            (held, _) => held,
+        }
+    }
+
+    /// Applies an operation to numbers of which some may be ints or floats, on a path for each type.
+    pub fn operate_by_type(&mut self, operation: &'static Operation, operands: &Operands) -> Option<Held> {
+        /// Each doubles the code.
+        const MOST_IN_DOUBT: usize = 2;
+        let in_doubt = |held: &Held| matches!(held, Held::Either(..));
+        let position = operands
+            .iter()
+            .position(in_doubt)
+            .filter(|_| operands.iter().filter(|held| in_doubt(held)).count() <= MOST_IN_DOUBT)?;
+        let (&Held::Either(number, is_int), true) =
+            (&operands[position], operands.iter().all(|held| in_doubt(held) || held.ty() != Ty::Boxed))
+        else {
+            return None;
+        };
+        let (mut join, as_float) = (Join::new(&mut self.builder, true), self.builder.new_label());
+        let with_type = |walk: &mut Self, ty| {
+            let mut operands = operands.clone();
+            operands[position] = Held::Number(number.typed(ty));
+            walk.operate(operation, operands)
+        };
+        self.builder.branch(is_int, false, as_float);
+        let held = with_type(self, Ty::Int);
+        self.arrive(&mut join, held);
+        self.builder.place(as_float);
+        let held = with_type(self, Ty::Float);
+        Some(self.meet(join, held))
     }
 
     pub fn block(&mut self, statements: Nodes, wanted: bool) -> Result<Held> {

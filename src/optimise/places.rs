@@ -149,7 +149,7 @@ impl Walk<'_> {
     pub fn set_local(&mut self, local: Local, held: Held) -> Held {
         let (index, guess) = (local.0 as usize, Guess::Local(self.frame.index, local.0));
         let place = match (self.frame.locals[index].clone(), &held) {
-            (Place::Unassigned, Held::Number(_) | Held::Constant(_))
+            (Place::Unassigned, Held::Number(_) | Held::Either(..) | Held::Constant(_))
                 if !self.frame.function.reassigned[index] =>
             {
                 self.frame.locals[index] = Place::Alias(held.clone());

@@ -392,15 +392,34 @@ impl<'a> Walk<'a> {
         holder
     }
 
-    pub fn linked_variables(&self) -> Vec<Rc<Variable>> {
+    /// Keeps the top level's result unboxed when only its type is in doubt. A kernel's has no type; a program leaves it
+    /// in one more variable, whose index this gives.
+    pub fn note_result_type(&mut self, result: Held) -> (Held, Option<u32>) {
+        let Held::Either(number, is_int) = result else { return (result, None) };
+        let variable = matches!(self.request.setting, Setting::Program { .. })
+            .then_some(self.request.survey.variables.len() as u32);
+        if let Some(variable) = variable {
+            let (value, access) = (
+                self.builder.operand(is_int),
+                Access { variable, shape: Shape::Float, ty: Ty::Float, checked: None },
+            );
+            self.builder.emit(Inst::Store { value, access });
+        }
+        (Held::Number(number), variable)
+    }
+
+    pub fn linked_variables(&self, with_result_type: bool) -> Vec<Rc<Variable>> {
         let in_context = matches!(self.request.setting, Setting::Program { .. });
-        self.request
+        let surveyed = self
+            .request
             .survey
             .variables
             .iter()
             .filter(|_| in_context)
-            .map(|surveyed| Rc::clone(&surveyed.variable))
-            .collect()
+            .map(|surveyed| Rc::clone(&surveyed.variable));
+        let result_type = with_result_type.then(|| Variable::private("the result is an int", &Rc::default()));
+        result_type.iter().for_each(|variable| drop(variable.set(0.0.into())));
+        surveyed.chain(result_type).collect()
     }
 
     pub fn assumed_variables(&self) -> Box<[(Rc<Variable>, (Shape, u32))]> {

@@ -36,6 +36,8 @@ const MAX_FOLDED_STEPS: i64 = 64;
 #[derive(Clone)]
 pub(super) enum Held {
     Number(Num),
+    /// A number that is an int on some paths and a float on others, and which: 1 for an int.
+    Either(Num, Num),
     Constant(Value),
     /// In a box that is emptied by its one use.
     Temporary(BoxId),
@@ -117,6 +119,7 @@ impl<'a> Walk<'a> {
     pub fn run(mut self) -> Result<Option<Optimised>> {
         self.plan_variables()?;
         let value = self.function_body()?;
+        let (value, result_is_int) = self.note_result_type(value);
         let result = self.leave_routine(value, None).unwrap_or(Ty::Float);
         self.pay()?;
         if self.stale {
@@ -129,11 +132,9 @@ impl<'a> Walk<'a> {
             resolver: survey.resolver.clone(),
             limits: (limits.steps, limits.call_depth),
         };
-        let links = Links {
-            variables: self.linked_variables(),
-            constants: self.constants,
-            resolver: survey.resolver.clone(),
-        };
+        let variables = self.linked_variables(result_is_int.is_some());
+        let links =
+            Links { variables, constants: self.constants, resolver: survey.resolver.clone(), result_is_int };
         let calls_back = self.variables.may_change;
         let tables = Tables {
             hosts: survey.hosts.clone(),
@@ -287,6 +288,11 @@ impl<'a> Walk<'a> {
         {
             return Held::Number((recipe.emit)(&Emit::new(self, mode), &numbers));
         }
+        if operation.numbers.is_some()
+            && let Some(held) = self.operate_by_type(operation, &operands)
+        {
+            return held;
+        }
         if self.request.optimise {
             if let Some(value) = self.fold(operation, &operands) {
                 return Held::of(value);
@@ -360,6 +366,9 @@ impl<'a> Walk<'a> {
     pub fn argument(&mut self, held: Held) -> Argument {
         match held {
             Held::Number(number) => Argument::Number(self.builder.operand(number), number.ty),
+            Held::Either(number, is_int) => {
+                Argument::Either(self.builder.operand(number), self.builder.operand(is_int))
+            }
             Held::Temporary(id) => {
                 self.builder.free_box(id);
                 Argument::Take(id)
@@ -433,7 +442,7 @@ impl<'a> Walk<'a> {
 
     /// The number in `held`; if it holds none at run time, that fails with `error`.
     pub fn unboxed(&mut self, held: Held, error: impl FnOnce() -> Error) -> Num {
-        if let Held::Number(number) = held {
+        if let Held::Number(number) | Held::Either(number, _) = held {
             return number;
         }
         let arguments = Box::new([self.argument(held)]);

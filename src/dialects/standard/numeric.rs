@@ -24,8 +24,8 @@ static SHIFT_COUNT: Fault = Fault(ErrorKind::Domain, "a shift count is a whole n
 
 /// A [`recipe!`](crate::ir::recipe) whose result is checked under `strict_math`.
 macro_rules! arithmetic {
-    (|$c:ident, [$($operand:ident),*]| $body:expr) => {
-        $crate::ir::recipe!(|$c, [$($operand),*]| $crate::dialects::standard::numeric::checked($c, &[$($operand),*], $body))
+    ($($speed:ident)? |$c:ident, [$($operand:ident),*]| $body:expr) => {
+        $crate::ir::recipe!($($speed)? |$c, [$($operand),*]| $crate::dialects::standard::numeric::checked($c, &[$($operand),*], $body))
     };
     (|$c:ident, $operands:ident| $body:expr) => {
         $crate::ir::recipe!(|$c, $operands| $crate::dialects::standard::numeric::checked($c, $operands, $body))

@@ -38,7 +38,7 @@ macro_rules! of_lists {
     ($signature:literal, $numbers:literal, $recipe:ident) => {{
         let apply = |meter: &mut Meter, operation: &Operation, operands: &mut [Value]| {
             let (row, _charge) = in_a_row(meter, operation, operands, $numbers)?;
-            ($recipe.compute)(meter, &row).map(Num::boxed)
+            $recipe.compute(meter, &row).map(Num::boxed)
         };
         Builtin::new(
             $signature,
@@ -151,7 +151,7 @@ const fn reduction(signature: &'static str, recipe: Recipe) -> Builtin {
             return Err(error!(Domain, "{} of an empty list has no value", quoted(operation.name)));
         }
         let (row, _charge) = in_a_row(meter, operation, operands, 0)?;
-        (recipe.compute)(meter, &row).map(Num::boxed)
+        recipe.compute(meter, &row).map(Num::boxed)
     };
     Builtin::new(signature, Operation::new("", of_list).numbers(recipe).gives(Ty::Float))
 }
