@@ -21,6 +21,8 @@ pub(crate) struct Compilation<'a> {
     pub mode: u32,
     pub source_id: u64,
     pub max_nesting: usize,
+    /// Whether a source that changes a variable will be refused.
+    pub read_only: bool,
     /// Pays for the trees and for their constants.
     pub heap: Rc<Heap>,
     pub stack: StackGuard,

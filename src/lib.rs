@@ -30,6 +30,7 @@ mod limits;
 mod math;
 mod namespace;
 mod optimise;
+mod pools;
 mod runtime;
 mod source;
 mod stack;

@@ -1,11 +1,12 @@
 //! The limits, and the meter that a run or a compilation is charged on.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::{Error, Result, error};
 use crate::math::Random;
+use crate::pools::Pools;
 use crate::value::Cells;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -75,11 +76,17 @@ pub(crate) struct Heap {
     used: Cell<usize>,
     limit: Cell<usize>,
     pub cells: Cells,
+    pub pools: RefCell<Pools>,
 }
 
 impl Heap {
     pub fn new(limit: usize) -> Rc<Heap> {
-        Rc::new(Heap { used: Cell::new(0), limit: Cell::new(limit), cells: Cells::default() })
+        Rc::new(Heap {
+            used: Cell::new(0),
+            limit: Cell::new(limit),
+            cells: Cells::default(),
+            pools: RefCell::default(),
+        })
     }
 
     pub fn set_limit(&self, limit: usize) {

@@ -213,6 +213,7 @@ impl State {
             mode: options.mode,
             source_id: self.sources_compiled.get(),
             max_nesting: limits.nesting,
+            read_only: options.read_only && matches!(purpose, Purpose::Program),
             heap,
             stack: StackGuard::new(),
             params: if let Purpose::Kernel { params } = purpose { params } else { &[] },

@@ -7,7 +7,7 @@ use crate::compilation::{nearest, unknown_name};
 use crate::error::{Error, Result, error, quoted};
 use crate::ir::{Binding, Variable};
 use crate::limits::Meter;
-use crate::value::{HostValue, Value, export, import};
+use crate::value::{HostValue, Type, Value, export, import};
 
 impl Context {
     /// A name of the host's as the dialect spells it.
@@ -25,14 +25,32 @@ impl Context {
         self.state.namespace.declare(&self.folded(name)?)
     }
 
+    /// The variable that `value` goes to: for a list, the array of that name, where the dialect keeps arrays apart.
+    fn declare_for(&self, name: &str, value: &HostValue) -> Result<Rc<Variable>> {
+        match &self.state.dialect.arrays {
+            Some(arrays) if value.value_type() == Type::List => {
+                self.state.namespace.declare(&(arrays.name)(&self.folded(name)?))
+            }
+            _ => self.declare(name),
+        }
+    }
+
+    /// The variable of that name, or else the array, so that the host finds a list under the name that it gave.
     #[inline]
     fn existing(&self, name: &str) -> Result<Rc<Variable>> {
         let folded = self.folded(name)?;
-        self.state
-            .namespace
-            .declared(&folded)
-            .filter(|variable| variable.is_set())
+        let if_set = |name: &str| self.state.namespace.declared(name).filter(|variable| variable.is_set());
+        if_set(&folded)
+            .or_else(|| if_set(&(self.state.dialect.arrays.as_ref()?.name)(&folded)))
             .ok_or_else(|| self.missing(name))
+    }
+
+    /// Has `change` replace what a variable holds, and then gives back what that took from the pools.
+    #[inline]
+    fn replace(&self, variable: &Variable, change: impl FnOnce(&Variable) -> Result<()>) -> Result<()> {
+        change(variable)?;
+        self.state.heap.pools.borrow_mut().release(&variable.name);
+        Ok(())
     }
 
     #[cold]
@@ -50,7 +68,7 @@ impl Context {
 
     /// Sets a variable to a number, creating it; a bound variable is written in place. A constant is a `ReadOnly` error.
     pub fn set_var(&self, name: &str, value: f64) -> Result<()> {
-        self.declare(name)?.set(Value::Float(value))
+        self.replace(&*self.declare(name)?, |variable| variable.set(Value::Float(value)))
     }
 
     /// The number that a variable or a constant holds. A missing one is an `UnknownName` error, and one that holds
@@ -63,27 +81,39 @@ impl Context {
     }
 
     /// As [`set_var`](Context::set_var), for a value of any type, which is copied. A bound variable takes only a number.
+    ///
+    /// In the `ptc` dialect a list under the name `A` is the array `A()`, and leaves the scalar `A` alone. To read or
+    /// remove the array, name it `A()`, or `A` while there is no such scalar.
     pub fn set_var_value(&self, name: &str, value: &HostValue) -> Result<()> {
-        self.declare(name)?.hold(self.imported(value)?)
+        self.replace(&*self.declare_for(name, value)?, |variable| variable.hold(self.imported(value)?))
     }
 
     /// As [`get_var`](Context::get_var), for a value of any type.
     pub fn get_var_value(&self, name: &str) -> Result<HostValue> {
         // The copy is the host's, so it is measured by itself and a full context can still be read.
         let heap = crate::limits::Heap::new(self.state.limits.get().memory);
-        export(&mut Meter::for_host(&heap), &self.existing(name)?.get().unwrap_or_default())
+        let meter = &mut Meter::for_host(&heap);
+        let mut value = self.existing(name)?.get().unwrap_or_default();
+        if let Some(arrays) = &self.state.dialect.arrays {
+            value = (arrays.for_host)(meter, value)?;
+        }
+        export(meter, &value)
     }
 
     /// Makes `name` a constant: sources read it like a variable and cannot assign to it, and work on it is done once
     /// instead of at each run. It replaces a variable, binding or constant of that name, for existing programs too.
     pub fn set_const(&self, name: &str, value: &HostValue) -> Result<()> {
-        self.declare(name)?.set_constant(self.imported(value)?);
-        Ok(())
+        self.replace(&*self.declare_for(name, value)?, |variable| {
+            self.imported(value).map(|value| variable.set_constant(value))
+        })
     }
 
     /// Removes a variable, with its binding, or a constant. Existing programs find it unset until it is set again.
     pub fn remove_var(&self, name: &str) -> Result<()> {
-        self.existing(name).map(|variable| variable.clear())
+        self.replace(&*self.existing(name)?, |variable| {
+            variable.clear();
+            Ok(())
+        })
     }
 
     /// Binds a variable to the host's memory, creating the variable: it is read and written in place. Binding it
@@ -94,7 +124,7 @@ impl Context {
     /// its programs is called, until the variable is unbound, bound elsewhere or removed, or the context is dropped.
     pub unsafe fn bind_var(&self, name: &str, binding: Binding) -> Result<()> {
         // SAFETY: passed on from the caller. Closing the context clears every variable.
-        unsafe { self.declare(name)?.bind(binding) }
+        self.replace(&*self.declare(name)?, |variable| unsafe { variable.bind(binding) })
     }
 
     /// Ends a variable's binding, if it has one, and copies the current value in.

@@ -67,6 +67,7 @@ impl Workspaces {
         workspace.constants_heap.cells.take_changed();
         let outcome = thawed.and_then(|()| call(workspace));
         workspace.heap.cells.clear();
+        workspace.heap.pools.borrow_mut().clear();
         // Constants that the call changed are copied again for the next.
         if workspace.constants_heap.cells.take_changed() {
             workspace.links.constants.clear();

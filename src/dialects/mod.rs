@@ -22,7 +22,17 @@ pub(crate) struct Dialect {
     /// The one spelling of a name, for the host's names as for a source's.
     pub fold_name: fn(&str) -> Cow<'_, str>,
     pub adopt: Adopt,
+    /// Present if `A` can be a scalar and an array at once.
+    pub arrays: Option<Arrays>,
     pub compile: fn(&Compilation) -> Result<Unit>,
+}
+
+/// How the host reaches arrays that have names of their own, beside those of the scalars.
+pub(crate) struct Arrays {
+    /// The array's variable, from the folded name of the scalar or of the array itself.
+    pub name: fn(&str) -> Cow<'_, str>,
+    /// What the host sees of a variable's value.
+    pub for_host: Adopt,
 }
 
 /// [`Dialect::fold_name`] for a dialect whose names ignore ASCII case.

@@ -90,13 +90,15 @@ type OnValues = fn(&mut Meter, &Operation, &mut [Value]) -> Result<Value>;
 /// Gives code for operands that are numbers or constants, or nothing, having emitted nothing.
 type Expand = fn(&Emit, &[Known]) -> Option<Num>;
 
-/// An operator or a built-in. Unless it is `random`, its result depends on its operands alone.
+/// An operator or a built-in. Unless it is `random` or `stateful`, its result depends on its operands alone.
 pub(crate) struct Operation {
     /// As a message shows it.
     pub name: &'static str,
     /// Its fixed steps, at most some 20 ns each. It pays for bulk work itself, on the meter.
     pub cost: u32,
     pub random: bool,
+    /// Whether `values` reads or changes the heap's pools, so that it must never be folded.
+    pub stateful: bool,
     /// Its meaning when every operand is a number.
     pub numbers: Option<Recipe>,
     /// Its meaning otherwise.
@@ -109,7 +111,16 @@ pub(crate) struct Operation {
 
 impl Operation {
     pub const fn new(name: &'static str, values: OnValues) -> Operation {
-        Operation { name, cost: 1, random: false, numbers: None, values, gives: Ty::Boxed, expand: None }
+        Operation {
+            name,
+            cost: 1,
+            random: false,
+            stateful: false,
+            numbers: None,
+            values,
+            gives: Ty::Boxed,
+            expand: None,
+        }
     }
 
     pub const fn numbers(self, recipe: Recipe) -> Operation {
@@ -126,6 +137,10 @@ impl Operation {
 
     pub const fn random(self) -> Operation {
         Operation { random: true, ..self }
+    }
+
+    pub const fn stateful(self) -> Operation {
+        Operation { stateful: true, ..self }
     }
 
     pub const fn expand(self, expand: Expand) -> Operation {

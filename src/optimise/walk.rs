@@ -320,8 +320,11 @@ impl<'a> Walk<'a> {
             Held::Constant(value) => Some(value.clone()),
             _ => None,
         };
-        let mut values =
-            operands.iter().map(constant).collect::<Option<Vec<Value>>>().filter(|_| !operation.random)?;
+        let mut values = operands
+            .iter()
+            .map(constant)
+            .collect::<Option<Vec<Value>>>()
+            .filter(|_| !operation.random && !operation.stateful)?;
         let signal = Signal::default();
         let meter = &mut Meter::new(MAX_FOLDED_STEPS, &signal, Some(self.heap));
         meter.mode = self.frame.function.mode;

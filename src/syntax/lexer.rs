@@ -97,7 +97,10 @@ fn comment_len(lexicon: &Lexicon, rest: &str, at: usize, token: &mut Token) -> R
                 token.comment_before = token.comment_before.or((!token.starts_line).then_some(at as u32));
                 return Ok(Some(line_len()));
             }
-            Comment::Word(word) if rest[..lexicon.name_len(rest)].eq_ignore_ascii_case(word) => {
+            Comment::Word(word)
+                if rest[..lexicon.name_len(rest)].eq_ignore_ascii_case(word)
+                    && !rest[word.len()..].starts_with('$') =>
+            {
                 return Ok(Some(line_len()));
             }
             Comment::Block(opener, closer) if rest.starts_with(opener) => {

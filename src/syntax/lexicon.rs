@@ -62,7 +62,7 @@ impl Symbol {
 #[derive(Clone, Copy)]
 pub(crate) enum Comment {
     Line(&'static str),
-    /// To the end of the line, from this whole word in any letter case.
+    /// To the end of the line, from this whole word in any letter case. With a `$` it is another word.
     Word(&'static str),
     Block(&'static str, &'static str),
 }

@@ -36,6 +36,7 @@ pub(super) static DIALECT: Dialect = Dialect {
     has_ints: false,
     fold_name,
     adopt,
+    arrays: None,
     compile,
 };
 
