@@ -305,8 +305,9 @@ static double free_context(Scene *scene, double n) {
 }
 
 static void a_run_fails_when_its_context_is_freed(void) {
-    const char *sources[] = {"x = act(0); x", "act(0)", "x += act(1) + act(1)", "x = act_on_values(1)",
-                             "x = asked"};
+    const char *sources[] = {
+        "x = act(0); x",    "act(0)",   "x += act(1) + act(1)", "act(2)", "x = act_on_values(1)",
+        "act_on_values(2)", "x = asked"};
     for (size_t index = 0; index < 2 * COUNT(sources); index++) {
         const char *source = sources[index / 2];
         Scene scene;

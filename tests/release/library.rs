@@ -16,6 +16,14 @@ fn it_exports_the_headers_functions_and_nothing_else() {
 }
 
 #[test]
+fn it_is_under_2_mb_stripped() {
+    let stripped = scratch("stripped").join("libexpr.so");
+    stdout_of(Command::new("strip").arg(release().join("libexpr.so")).arg("-o").arg(&stripped));
+    let size = stripped.metadata().unwrap().len();
+    assert!(size < 2_000_000, "{size} bytes");
+}
+
+#[test]
 fn the_calculator_finds_it_by_its_soname_wherever_both_are_moved() {
     let folder = scratch("moved");
     // Links rather than copies: a file that another test's child process holds open for writing cannot be run.
