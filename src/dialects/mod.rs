@@ -3,6 +3,7 @@
 
 mod broadcast;
 mod builtin;
+mod cnc;
 mod scopes;
 mod standard;
 
@@ -45,4 +46,4 @@ fn lower_case(name: &str) -> Cow<'_, str> {
 }
 
 /// The first is the default.
-pub(crate) static ALL: &[&Dialect] = &[&standard::DIALECT];
+pub(crate) static ALL: &[&Dialect] = &[&standard::DIALECT, &cnc::DIALECT];

@@ -154,3 +154,8 @@ fn run_cases(dialect: &str) {
 fn standard() {
     run_cases("standard");
 }
+
+#[test]
+fn cnc() {
+    run_cases("cnc");
+}

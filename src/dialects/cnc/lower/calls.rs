@@ -1,0 +1,97 @@
+//! Calls and function definitions.
+
+use std::rc::Rc;
+
+use super::{Body, Lowering};
+use crate::compilation::{nearest, unknown_name};
+use crate::dialects::builtin::Builtin;
+use crate::dialects::cnc::syntax::{Node, named_operator};
+use crate::dialects::cnc::tokens::string_value;
+use crate::dialects::cnc::{builtins, methods};
+use crate::error::{Error, Result, quoted};
+use crate::ir::TreeBuilder;
+use crate::ir::tree::{Local, NodeId};
+use crate::source::Span;
+use crate::syntax::Id;
+
+/// What the original, or its earlier version, has and this dialect leaves out.
+const OUTSIDE: [&str; 4] = ["print", "bytes", "rand", "chr"];
+
+/// What other languages call the built-ins.
+const OTHER_NAMES: [(&str, &str); 6] = [
+    ("ln", "log"),
+    ("power", "pow"),
+    ("int", "trunc"),
+    ("radians", "deg2rad"),
+    ("degrees", "rad2deg"),
+    ("list", "array"),
+];
+
+impl Lowering<'_> {
+    /// The function is looked up when the source runs, so a built-in is only what the call falls back on.
+    pub(super) fn call(&mut self, callee: Span, arguments: &[Id], span: Span) -> Result<NodeId> {
+        let (name, operands) = (self.text(callee), self.values(arguments)?);
+        let is_defined =
+            self.declared.contains_key(name) || self.compilation.namespace.function(name).is_some();
+        let otherwise = match builtins::find(name) {
+            Some(builtin) if !is_defined && self.compilation.is_listing() => {
+                self.compilation.note_builtin(builtin.operation.name, span);
+                return Ok(self.body.tree.block(&operands, span));
+            }
+            Some(builtin) => Some(self.builtin(builtin, arguments, span)?),
+            None if !is_defined && self.may_suggest() => Some(self.fail(self.unknown_function(name), span)?),
+            None => None,
+        };
+        Ok(self.body.tree.call_or(name, &operands, otherwise, span))
+    }
+
+    fn builtin(&mut self, builtin: &'static Builtin, arguments: &[Id], span: Span) -> Result<NodeId> {
+        let error = match *arguments {
+            _ if !builtin.arity.allows(arguments.len()) => {
+                builtin.arity.mismatch(builtin.signature, arguments.len())
+            }
+            // A fixed message needs no values, so a numeric formula with such a guard stays numeric.
+            [only] if builtin.operation.name == "error" && matches!(self.syntax.node(only), Node::String) => {
+                builtins::raised(&string_value(self.text(self.syntax.span(only))))
+            }
+            _ => return Ok(self.body.tree.apply(&builtin.operation, &[], span)),
+        };
+        self.fail(error, span)
+    }
+
+    fn unknown_function(&self, name: &str) -> Error {
+        let plain = unknown_name("function", name, None::<&str>);
+        if OUTSIDE.contains(&name) {
+            return plain.noting("; it is outside this dialect, unless the host provides it");
+        } else if let Some(operator) = named_operator(name) {
+            return plain.noting(format!("; write the operator `{}`", operator.text));
+        } else if let Some(method) = methods::find(name) {
+            let call = quoted(&format!("value.{}", method.builtin.signature));
+            return plain.noting(format!("; it is a method, so write {call}"));
+        }
+        let in_context = self.compilation.namespace.function_names();
+        let known = (builtins::all().map(|builtin| builtin.operation.name))
+            .chain(self.declared.keys().copied())
+            .chain(in_context.iter().map(String::as_str));
+        let by_habit = OTHER_NAMES.iter().find(|(theirs, _)| *theirs == name).map(|(_, ours)| *ours);
+        unknown_name("function", name, by_habit.or_else(|| nearest(name, known)))
+    }
+
+    /// `names` has the function's name and then its parameters.
+    pub(super) fn define(&mut self, definition: Id, names: &[Id], body: Id) -> Result<()> {
+        let name = self.name(names[0]);
+        if self.declared.get(name) != Some(&definition) {
+            return Ok(());
+        }
+        let params: Vec<&str> = names[1..].iter().map(|&param| self.name(param)).collect();
+        let mut inner = Body { tree: TreeBuilder::new(params.len(), 0), ..Body::default() };
+        (0..).zip(&params).for_each(|(index, &param)| inner.scopes.declare(param.into(), Local(index)));
+        let outer = std::mem::replace(&mut self.body, inner);
+        let root = self.value(body)?;
+        let tree = std::mem::replace(&mut self.body, outer).tree;
+        let function = tree.finish(root, self.compilation.source_id, self.compilation.mode);
+        let signature = format!("{name}({})", params.join(", "));
+        self.functions.push(Rc::new(function.named(name, &signature, self.syntax.span(names[0]))));
+        Ok(())
+    }
+}

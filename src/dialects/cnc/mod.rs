@@ -1,0 +1,37 @@
+//! `cnc`, after PlanetCNC's Expr v4. `docs/dialects/cnc.md` is its specification.
+
+mod builtins;
+mod containers;
+mod expressions;
+mod lower;
+mod maths;
+mod methods;
+mod operators;
+mod statements;
+mod strings;
+mod syntax;
+mod text;
+mod tokens;
+
+use super::Dialect;
+use crate::compilation::Compilation;
+use crate::error::Result;
+use crate::ir::tree::Unit;
+use crate::syntax::Parser;
+
+const NAMED_OPERATORS: u32 = 1;
+
+pub(super) static DIALECT: Dialect = Dialect {
+    name: "cnc",
+    switches: &[("named_operators", NAMED_OPERATORS)],
+    has_ints: false,
+    fold_name: |name| name.into(),
+    adopt: containers::adopt,
+    compile,
+};
+
+fn compile(compilation: &Compilation) -> Result<Unit> {
+    let mut parser = Parser::new(syntax::Cnc::new(compilation.mode), compilation)?;
+    let statements = parser.script()?;
+    lower::lower(compilation, &parser.tree, &statements)
+}
