@@ -1,12 +1,9 @@
-//! Names the shared library and, for this crate's own tests, generates the header and compiles the C suite.
+//! Says whether the target gets machine code and, for this crate's own tests, generates the header and compiles the C suite.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-check-cfg=cfg(machine_code)");
     let target = |part: &str| std::env::var(format!("CARGO_CFG_TARGET_{part}")).unwrap_or_default();
-    if target("OS") == "linux" {
-        println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,libexpr.so.0");
-    }
     if cfg!(feature = "jit") && target("OS") == "linux" && target("ARCH") == "x86_64" {
         println!("cargo::rustc-cfg=machine_code");
     }
