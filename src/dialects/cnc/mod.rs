@@ -27,6 +27,7 @@ pub(super) static DIALECT: Dialect = Dialect {
     has_ints: false,
     fold_name: |name| name.into(),
     adopt: containers::adopt,
+    arrays: None,
     compile,
 };
 
