@@ -8,6 +8,16 @@ use crate::limits::Meter;
 
 /// Exact and deep. Unlike types are unequal, NaN is unequal to itself, and a map's order does not count.
 pub(crate) fn equal(meter: &mut Meter, left: &Value, right: &Value) -> Result<bool> {
+    equal_by(meter, left, right, alike)
+}
+
+/// As [`equal`], with a dialect's own test in place of [`alike`].
+pub(crate) fn equal_by(
+    meter: &mut Meter,
+    left: &Value,
+    right: &Value,
+    alike: impl Fn(&mut Meter, &Value, &Value) -> Result<bool>,
+) -> Result<bool> {
     let mut open = SmallVec::<[(&Value, &Value, usize); 4]>::new();
     let (mut left, mut right) = (left, right);
     loop {
@@ -37,7 +47,7 @@ pub(crate) fn equal(meter: &mut Meter, left: &Value, right: &Value) -> Result<bo
 
 /// Equal scalars, or containers of one type and size.
 #[inline]
-fn alike(meter: &mut Meter, left: &Value, right: &Value) -> Result<bool> {
+pub(crate) fn alike(meter: &mut Meter, left: &Value, right: &Value) -> Result<bool> {
     Ok(match (left, right) {
         (Value::None, Value::None) => true,
         (Value::Shared(left), Value::Shared(right)) => left.is(right),
@@ -46,7 +56,7 @@ fn alike(meter: &mut Meter, left: &Value, right: &Value) -> Result<bool> {
             **left == **right
         }
         (Value::List(left), Value::List(right)) => left.len() == right.len(),
-        (Value::Map(left), Value::Map(right)) => left.len() == right.len(),
+        (Value::Map(left), Value::Map(right)) => left.len() == right.len() && left.order() == right.order(),
         _ => left.as_number().is_some() && left.as_number() == right.as_number(),
     })
 }

@@ -123,6 +123,7 @@ impl<'m, 'a> Export<'m, 'a> {
             }
             Value::Map(map) => {
                 self.pay(map.len() * 3 * size_of::<HostValue>() + 3 * PER_ALLOCATION)?;
+                self.meter.work(2 * map.len() * map.steps_per_entry())?;
                 HostValue::map([])
             }
         })

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::{List, Map, Opened, Rebuild, Shared, Text, Value};
+use super::{KeyOrder, List, Map, Opened, Rebuild, Shared, Text, Value};
 use crate::error::Result;
 use crate::limits::Meter;
 
@@ -14,7 +14,7 @@ enum Part {
     Text(Box<str>),
     List(Vec<usize>),
     /// A key and an item, any number of times.
-    Map(Vec<usize>),
+    Map(Option<KeyOrder>, Vec<usize>),
     Cell {
         content: usize,
         is_constant: bool,
@@ -80,7 +80,8 @@ impl Rebuild for Freezer {
     }
 
     fn close(&mut self, (container, done): Self::Frame) -> Result<usize> {
-        let part = if let Value::Map(_) = container { Part::Map(done) } else { Part::List(done) };
+        let part =
+            if let Value::Map(map) = &container { Part::Map(map.order(), done) } else { Part::List(done) };
         Ok(self.keep(&container, part))
     }
 }
@@ -108,8 +109,11 @@ impl Frozen {
                 Part::List(items) => {
                     List::build(meter, items.len(), |_, index| Ok(made[items[index]].clone()))?.into()
                 }
-                Part::Map(entries) => {
-                    let mut map = Map::with_capacity(meter, entries.len() / 2)?;
+                Part::Map(order, entries) => {
+                    let mut map = match *order {
+                        Some(order) => Map::sorted(meter, order, entries.len() / 2)?,
+                        None => Map::with_capacity(meter, entries.len() / 2)?,
+                    };
                     entries.as_chunks().0.iter().try_for_each(|&[key, item]| {
                         map.insert(meter, made[key].clone(), made[item].clone())
                     })?;

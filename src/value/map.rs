@@ -1,11 +1,13 @@
-//! Maps in insertion order: shared until changed, then copied.
+//! Maps, in insertion order or sorted by key: shared until changed, then copied.
 
 use std::hash::{Hash, Hasher};
+use std::ops::Range;
 use std::rc::Rc;
 
 use foldhash::fast::RandomState;
 use indexmap::{Equivalent, IndexMap};
 
+use super::sorted::{KeyOrder, Sorted};
 use super::{Value, dismantle, reserve_with_room};
 use crate::error::{Error, Result};
 use crate::limits::{Charge, Meter, memory_refused};
@@ -16,14 +18,22 @@ pub(crate) struct Map(Rc<Entries>);
 
 struct Entries {
     table: IndexMap<Key, Value, RandomState>,
+    /// A sorted map has its entries here, and none in the table.
+    sorted: Option<Box<Sorted>>,
     /// The number of entries that `charge` pays for.
     paid: usize,
     charge: Charge,
 }
 
+impl Entries {
+    fn items_mut(&mut self) -> impl Iterator<Item = &mut Value> {
+        self.table.values_mut().chain(self.sorted.iter_mut().flat_map(|sorted| sorted.items_mut()))
+    }
+}
+
 impl Drop for Entries {
     fn drop(&mut self) {
-        dismantle(self.table.values_mut());
+        dismantle(self.items_mut());
     }
 }
 
@@ -92,9 +102,30 @@ impl Map {
             charge: meter.charge(bytes_for(capacity))?,
             paid: capacity,
             table: IndexMap::default(),
+            sorted: None,
         };
         entries.table.try_reserve_exact(capacity).map_err(memory_refused)?;
         Ok(Map(Rc::new(entries)))
+    }
+
+    /// A map that keeps its keys in `order`. It finds no key that the order does not admit, and must be given none.
+    pub fn sorted(meter: &Meter, order: KeyOrder, capacity: usize) -> Result<Map> {
+        Map::of_sorted(meter, Sorted::with_capacity(meter, order, capacity)?)
+    }
+
+    fn of_sorted(meter: &Meter, sorted: Sorted) -> Result<Map> {
+        let (charge, sorted) = (meter.charge(bytes_for(0))?, Some(Box::new(sorted)));
+        Ok(Map(Rc::new(Entries { table: IndexMap::default(), sorted, paid: 0, charge })))
+    }
+
+    /// Absent for a map in insertion order.
+    pub fn order(&self) -> Option<KeyOrder> {
+        self.0.sorted.as_ref().map(|sorted| sorted.order)
+    }
+
+    /// What [`Map::entry`] costs beyond an array's look-up, for a caller that calls it in bulk.
+    pub fn steps_per_entry(&self) -> usize {
+        self.0.sorted.as_ref().map_or(0, |sorted| sorted.levels() / 4)
     }
 
     pub(super) fn address(&self) -> usize {
@@ -106,19 +137,23 @@ impl Map {
     }
 
     pub fn len(&self) -> usize {
-        self.0.table.len()
+        self.0.sorted.as_ref().map_or(self.0.table.len(), |sorted| sorted.len())
     }
 
     pub fn entry(&self, index: usize) -> Option<(&Value, &Value)> {
-        self.0.table.get_index(index).map(|(key, item)| (&key.0, item))
+        let in_table = self.0.table.get_index(index).map(|(key, item)| (&key.0, item));
+        in_table.or_else(|| self.0.sorted.as_ref()?.entry(index))
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (&Value, &Value)> {
-        self.0.table.iter().map(|(key, item)| (&key.0, item))
+        (0..).map_while(|index| self.entry(index))
     }
 
     #[inline]
     pub fn get(&self, meter: &mut Meter, key: &Value) -> Result<Option<&Value>> {
+        if let Some(sorted) = &self.0.sorted {
+            return sorted.get(meter, key);
+        }
         work_on_key(meter, key)?;
         Ok(self.0.table.get(&KeyIdentity::of(key)))
     }
@@ -126,13 +161,20 @@ impl Map {
     /// The item under `key`, after copying the map if it is shared.
     pub fn get_mut(&mut self, meter: &mut Meter, key: &Value) -> Result<Option<&mut Value>> {
         work_on_key(meter, key)?;
-        Ok(self.unshare(meter)?.table.get_mut(&KeyIdentity::of(key)))
+        let entries = self.unshare(meter)?;
+        match &mut entries.sorted {
+            Some(sorted) => sorted.get_mut(meter, key),
+            None => Ok(entries.table.get_mut(&KeyIdentity::of(key))),
+        }
     }
 
-    /// A key that is there keeps its place. Leaves the map as it was if it fails.
+    /// A key that is there keeps its place and its spelling. Leaves the map as it was if it fails.
     pub fn insert(&mut self, meter: &mut Meter, key: Value, item: Value) -> Result<()> {
         work_on_key(meter, &key)?;
         let entries = self.unshare(meter)?;
+        if let Some(sorted) = &mut entries.sorted {
+            return sorted.insert(meter, key, item);
+        }
         let len = entries.table.len();
         if len == entries.paid && !entries.table.contains_key(&KeyIdentity::of(&key)) {
             entries.paid = reserve_with_room(len + 1, |capacity| {
@@ -148,23 +190,70 @@ impl Map {
     /// Gives the item that was under `key`. The others keep their order, which costs steps for those after it.
     pub fn remove(&mut self, meter: &mut Meter, key: &Value) -> Result<Option<Value>> {
         work_on_key(meter, key)?;
+        if let Some(sorted) = &self.0.sorted {
+            let (position, Some(_)) = sorted.locate(meter, key)? else { return Ok(None) };
+            meter.work(sorted.levels())?;
+            return Ok(self.unshare(meter)?.sorted.as_mut().map(|sorted| sorted.remove_at(position)));
+        }
         let Some(index) = self.0.table.get_index_of(&KeyIdentity::of(key)) else { return Ok(None) };
         meter.work((self.len() - index) / 4)?;
         Ok(self.unshare(meter)?.table.shift_remove_index(index).map(|(_, item)| item))
     }
 
+    fn tree(&self) -> Result<&Sorted> {
+        self.0.sorted.as_deref().ok_or_else(|| Error::internal("a map in insertion order has no ranges"))
+    }
+
+    /// The positions of a sorted map's keys from `low` to `high`, both included.
+    pub fn positions(&self, meter: &mut Meter, low: &Value, high: &Value) -> Result<Range<usize>> {
+        let sorted = self.tree()?;
+        let ((start, _), (below_high, at_high)) = (sorted.locate(meter, low)?, sorted.locate(meter, high)?);
+        let end = if sorted.order.admits(low) { below_high + usize::from(at_high.is_some()) } else { 0 };
+        Ok(start..end.max(start))
+    }
+
+    /// A copy of the entries at `positions`, which lie within this sorted map.
+    pub fn slice(&self, meter: &mut Meter, positions: Range<usize>) -> Result<Map> {
+        let copy = self.tree()?.select(meter, positions.len(), positions)?;
+        Map::of_sorted(meter, copy)
+    }
+
+    /// Removes the entries at `positions`, which lie within this sorted map. Leaves it as it was if it fails.
+    pub fn remove_positions(&mut self, meter: &mut Meter, positions: Range<usize>) -> Result<()> {
+        let (sorted, len) = (self.tree()?, self.len());
+        let one_by_one = positions.len() * sorted.levels();
+        if one_by_one > len {
+            let kept = (0..positions.start).chain(positions.end..len);
+            let kept = sorted.select(meter, len - positions.len(), kept)?;
+            *self = Map::of_sorted(meter, kept)?;
+        } else if !positions.is_empty() {
+            meter.work(one_by_one)?;
+            if let Some(sorted) = &mut self.unshare(meter)?.sorted {
+                positions.rev().for_each(|position| drop(sorted.remove_at(position)));
+            }
+        }
+        Ok(())
+    }
+
     /// The items, if nothing else shares them.
     pub(super) fn unshared_items(&mut self) -> Option<impl Iterator<Item = &mut Value>> {
-        Rc::get_mut(&mut self.0).map(|entries| entries.table.values_mut())
+        Rc::get_mut(&mut self.0).map(Entries::items_mut)
+    }
+
+    fn copy(&self, meter: &mut Meter) -> Result<Map> {
+        if self.order().is_some() {
+            return self.slice(meter, 0..self.len());
+        }
+        let mut copy = Map::with_capacity(meter, self.len())?;
+        for (key, item) in self.entries() {
+            copy.insert(meter, key.clone(), item.clone())?;
+        }
+        Ok(copy)
     }
 
     fn unshare(&mut self, meter: &mut Meter) -> Result<&mut Entries> {
         if Rc::strong_count(&self.0) > 1 {
-            let mut copy = Map::with_capacity(meter, self.len())?;
-            for (key, item) in self.entries() {
-                copy.insert(meter, key.clone(), item.clone())?;
-            }
-            *self = copy;
+            *self = self.copy(meter)?;
         }
         Rc::get_mut(&mut self.0).ok_or_else(|| Error::internal("a new map is shared"))
     }

@@ -13,6 +13,7 @@ mod map;
 mod rebuild;
 mod search;
 mod shared;
+mod sorted;
 mod text;
 
 use smallvec::SmallVec;
@@ -20,7 +21,7 @@ use smallvec::SmallVec;
 use crate::error::Result;
 
 pub(crate) use collector::Cells;
-pub(crate) use compare::{equal, sort};
+pub(crate) use compare::{alike, equal, equal_by, sort};
 pub(crate) use convert::{Adopt, export, export_all, import};
 pub(crate) use format::{NumberText, general_text, write_fixed, write_value};
 pub(crate) use frozen::Frozen;
@@ -28,8 +29,9 @@ pub use host::{HostValue, Type};
 pub(crate) use list::List;
 pub(crate) use map::Map;
 pub(crate) use rebuild::{Opened, Rebuild};
-pub(crate) use search::{find, replace};
+pub(crate) use search::{compare_ignoring_case, find, find_ignoring_case, replace};
 pub(crate) use shared::Shared;
+pub(crate) use sorted::KeyOrder;
 pub(crate) use text::{Text, TextBuilder};
 
 /// A value of a running script. Cloning is cheap: containers are shared until one is changed.
