@@ -4,6 +4,7 @@
 mod broadcast;
 mod builtin;
 mod cnc;
+mod obse;
 mod scopes;
 mod standard;
 
@@ -46,4 +47,4 @@ fn lower_case(name: &str) -> Cow<'_, str> {
 }
 
 /// The first is the default.
-pub(crate) static ALL: &[&Dialect] = &[&standard::DIALECT, &cnc::DIALECT];
+pub(crate) static ALL: &[&Dialect] = &[&standard::DIALECT, &cnc::DIALECT, &obse::DIALECT];

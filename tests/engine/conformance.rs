@@ -159,3 +159,8 @@ fn standard() {
 fn cnc() {
     run_cases("cnc");
 }
+
+#[test]
+fn obse() {
+    run_cases("obse");
+}

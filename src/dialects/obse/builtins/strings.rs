@@ -1,0 +1,130 @@
+//! The functions on strings.
+
+use foldhash::HashSet;
+
+use super::Style::{Expressions, Operands};
+use super::arguments::Arguments;
+use super::{Command, format, making, measuring};
+use crate::error::Result;
+use crate::ir::Operation;
+use crate::limits::Meter;
+use crate::value::{List, Text, TextBuilder, Value, compare_ignoring_case, find, find_ignoring_case};
+
+pub(super) static COMMANDS: &[Command] = &[
+    measuring(Operands, "sv_Length s", |_, operation, operands| {
+        Ok((Arguments::of(operation, operands).text(0)?.char_count() as f64).into())
+    }),
+    making(Operands, "sv_Construct fmt [x ...]", format::construct),
+    measuring(Operands, "sv_Compare other s [case]", compare),
+    measuring(Operands, "sv_Find sub s [start] [len] [case]", first_match),
+    measuring(Operands, "sv_Count sub s [start] [len] [case]", count_matches),
+    making(Expressions, "sv_Split s delimiters", split),
+    making(Expressions, "sv_ToUpper s", |meter, operation, operands| {
+        recased(meter, Arguments::of(operation, operands).text(0)?, str::to_ascii_uppercase)
+    }),
+    making(Expressions, "sv_ToLower s", |meter, operation, operands| {
+        recased(meter, Arguments::of(operation, operands).text(0)?, str::to_ascii_lowercase)
+    }),
+];
+
+/// The matches within the part of a string that the arguments `[start] [len] [case]` select.
+pub(super) struct Search<'t> {
+    /// The string, up to the end of that part.
+    text: &'t str,
+    /// The byte offset where the next match may start.
+    from: usize,
+    /// The position of the part's first character.
+    start: usize,
+    heeds_case: bool,
+}
+
+impl<'t> Search<'t> {
+    pub fn new(meter: &mut Meter, text: &'t Text, arguments: Arguments) -> Result<Search<'t>> {
+        meter.work(2)?;
+        // A negative start is past the end, and a negative length is the rest.
+        let unsigned = |whole: i64| usize::try_from(whole).unwrap_or(usize::MAX);
+        let (start, len) = (unsigned(arguments.whole_or(2, 0.0)?), unsigned(arguments.whole_or(3, -1.0)?));
+        let (from, end) = (text.offset_of(start), text.offset_of(start.saturating_add(len)));
+        Ok(Search { text: &text[..end], from, start, heeds_case: arguments.flag(4)? })
+    }
+
+    /// The byte offset of the next match.
+    pub fn next(&mut self, meter: &mut Meter, part: &str) -> Result<Option<usize>> {
+        if part.is_empty() {
+            return Ok(None);
+        }
+        let find = if self.heeds_case { find } else { find_ignoring_case };
+        meter.work(2)?;
+        let found = find(meter, &self.text[self.from..], part)?.map(|offset| self.from + offset);
+        self.from = found.map_or(self.text.len(), |offset| offset + part.len());
+        Ok(found)
+    }
+}
+
+fn first_match(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {
+    let arguments = Arguments::of(operation, operands);
+    let (part, text) = (arguments.text(0)?, arguments.text(1)?);
+    let mut search = Search::new(meter, text, arguments)?;
+    let from = search.from;
+    let position = search.next(meter, part)?.map(|found| search.start + text[from..found].chars().count());
+    Ok(position.map_or(-1.0, |position| position as f64).into())
+}
+
+fn count_matches(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {
+    let arguments = Arguments::of(operation, operands);
+    let (part, text) = (arguments.text(0)?, arguments.text(1)?);
+    let (mut search, mut count) = (Search::new(meter, text, arguments)?, 0.0);
+    while search.next(meter, part)?.is_some() {
+        count += 1.0;
+    }
+    Ok(count.into())
+}
+
+fn compare(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {
+    let arguments = Arguments::of(operation, operands);
+    let (other, text) = (arguments.text(0)?, arguments.text(1)?);
+    let order = if arguments.flag(2)? {
+        meter.work_on_bytes(other.len().min(text.len()))?;
+        str::cmp(other, text)
+    } else {
+        compare_ignoring_case(meter, other, text)?
+    };
+    Ok(f64::from(order as i8).into())
+}
+
+fn split(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {
+    /// A character's share of a growing hash set.
+    const BYTES_PER_DELIMITER: usize = 16;
+    let arguments = Arguments::of(operation, operands);
+    let (text, listed) = (arguments.text(0)?, arguments.text(1)?);
+    let _set = meter.charge(listed.len().min(char::MAX as usize) * BYTES_PER_DELIMITER)?;
+    let mut delimiters = HashSet::default();
+    for delimiter in listed.chars() {
+        meter.work(1)?;
+        delimiters.insert(delimiter);
+    }
+    let (mut pieces, mut start) = (List::with_capacity(meter, 0)?, 0);
+    for (at, character) in text.char_indices().chain([(text.len(), '\0')]) {
+        meter.work(1)?;
+        if at == text.len() || delimiters.contains(&character) {
+            if at > start {
+                meter.work(2)?;
+                Text::new(meter, &text[start..at]).and_then(|piece| pieces.push(meter, piece.into()))?;
+            }
+            start = at + character.len_utf8();
+        }
+    }
+    Ok(pieces.into())
+}
+
+fn recased(meter: &mut Meter, text: &str, recase: fn(&str) -> String) -> Result<Value> {
+    const PIECE_BYTES: usize = 4096;
+    let (mut built, mut rest) = (TextBuilder::with_capacity(meter, text.len())?, text);
+    while !rest.is_empty() {
+        let piece;
+        (piece, rest) = rest.split_at(rest.ceil_char_boundary(PIECE_BYTES));
+        meter.work_on_bytes(piece.len())?;
+        built.push(meter, &recase(piece))?;
+    }
+    built.finish(meter).map(Value::Text)
+}

@@ -1,0 +1,72 @@
+//! Calls.
+
+use super::{Lowered, Lowering};
+use crate::dialects::lower_case;
+use crate::dialects::obse::builtins::{Command, Meaning, Takes};
+use crate::dialects::obse::parse::Node;
+use crate::error::{Result, error, quoted};
+use crate::ir::tree::{NodeId, Target};
+use crate::source::Span;
+use crate::syntax::Id;
+
+impl Lowering<'_> {
+    pub(super) fn host_call(&mut self, name: Span, arguments: &[Id], span: Span) -> Result<NodeId> {
+        let arguments = self.all(arguments)?;
+        Ok(self.tree.call(&lower_case(self.text(name)), &arguments, span))
+    }
+
+    pub(super) fn builtin(
+        &mut self,
+        command: &'static Command,
+        arguments: &[Id],
+        span: Span,
+    ) -> Result<NodeId> {
+        let (mut operands, mut target) = (Lowered::new(), None);
+        for (index, &argument) in arguments.iter().enumerate() {
+            match command.meaning {
+                Meaning::Changes { subject, .. } if subject == index => {
+                    target = Some(self.subject(argument, &mut operands)?)
+                }
+                _ => self.argument(command, index, argument, &mut operands)?,
+            }
+        }
+        Ok(match (&command.meaning, target) {
+            (Meaning::Gives(operation), _) => self.tree.apply(operation, &operands, span),
+            (Meaning::Changes { mutation, .. }, Some(target)) => {
+                self.tree.modify(mutation, target, &operands, span)
+            }
+            _ => return Err(crate::error::Error::internal("a call has nothing to change")),
+        })
+    }
+
+    fn argument(&mut self, command: &Command, index: usize, id: Id, operands: &mut Lowered) -> Result<()> {
+        let is_range = matches!(self.syntax.node(id), Node::Range(..));
+        let wanted = match command.takes {
+            Takes::Pairs if self.pair(id, operands)? => return Ok(()),
+            Takes::Pairs => "a pair, such as `\"key\"::1`",
+            Takes::Range(at) | Takes::KeyOrRange(at) if at == index && is_range => {
+                return self.key_or_range(id, operands).map(drop);
+            }
+            Takes::Range(at) if at == index => "a range, such as `0:9`",
+            _ => return self.lower(id).map(|value| operands.push(value)),
+        };
+        let error = error!(Type, "argument {} of {} must be {wanted}", index + 1, quoted(command.name));
+        let value = self.all(&[id])?;
+        operands.push(self.fail_after(value, error, self.syntax.span(id)));
+        Ok(())
+    }
+
+    /// Adds the operands that lead to the argument that is changed, and gives where they start from.
+    fn subject(&mut self, id: Id, operands: &mut Lowered) -> Result<Target> {
+        let span = self.syntax.span(id);
+        if let Some(place) = self.place(id).filter(|place| !self.has_range(&place.subscripts)) {
+            operands.push(self.tree.float(place.subscripts.len() as f64, span));
+            operands.extend(self.all(&place.subscripts)?);
+            return Ok(self.target(place.name)?.0);
+        }
+        let (value, temporary) = (self.lower(id)?, Target::Local(self.tree.new_local()));
+        let no_keys = [self.tree.set(temporary, value, span), self.tree.float(0.0, span)];
+        operands.push(self.tree.block(&no_keys, span));
+        Ok(temporary)
+    }
+}

@@ -1,0 +1,168 @@
+//! From the syntax tree to the shared tree: expressions.
+
+mod calls;
+mod places;
+mod statements;
+mod variables;
+
+use std::rc::Rc;
+
+use foldhash::HashSet;
+use smallvec::SmallVec;
+
+use super::operators::{PAIR_VALUE, RANGE_END};
+use super::parse::tokens::string_value;
+use super::parse::{Declarations, Node};
+use super::subscripts::{ELEMENT, SLICE};
+use crate::compilation::Compilation;
+use crate::error::{Error, Result, error};
+use crate::ir::tree::{Kind, NodeId, Unit};
+use crate::ir::{Operation, TreeBuilder, Variable};
+use crate::source::Span;
+use crate::syntax::{Id, SyntaxTree};
+
+type Lowered = SmallVec<[NodeId; 6]>;
+
+struct Lowering<'a> {
+    compilation: &'a Compilation<'a>,
+    syntax: &'a SyntaxTree<Node>,
+    declarations: &'a Declarations<'a>,
+    tree: TreeBuilder,
+    /// The variables that are assigned earlier in the text.
+    assigned: HashSet<*const Variable>,
+    suggestions_sought: u32,
+}
+
+pub(super) fn lower(
+    compilation: &Compilation,
+    syntax: &SyntaxTree<Node>,
+    declarations: &Declarations,
+    statements: &[Id],
+) -> Result<Unit> {
+    let tree = TreeBuilder::new(0, syntax.node_count());
+    let mut lowering = Lowering {
+        compilation,
+        syntax,
+        declarations,
+        tree,
+        assigned: HashSet::default(),
+        suggestions_sought: 0,
+    };
+    let mut lowered = declarations
+        .values()
+        .map(|declaration| lowering.declare(declaration))
+        .collect::<Result<Lowered>>()?;
+    lowered.extend(lowering.all(statements)?);
+    let span = statements.last().map(|&last| syntax.span(last)).unwrap_or_default();
+    let root = lowering.tree.block(&lowered, span);
+    let main = lowering.tree.finish(root, compilation.source_id, compilation.mode);
+    Ok(Unit { main: Rc::new(main), functions: Vec::new() })
+}
+
+fn operation_of(meaning: Option<&'static Operation>) -> Result<&'static Operation> {
+    meaning.ok_or_else(|| Error::internal("an operator has no meaning"))
+}
+
+impl<'a> Lowering<'a> {
+    fn text(&self, span: Span) -> &'a str {
+        &self.compilation.source.text()[span.range()]
+    }
+
+    fn all(&mut self, ids: &[Id]) -> Result<Lowered> {
+        ids.iter().map(|&id| self.lower(id)).collect()
+    }
+
+    fn lower(&mut self, id: Id) -> Result<NodeId> {
+        self.compilation.guarded(|| self.node(id)).map_err(|error| error.at(self.syntax.span(id)))
+    }
+
+    fn node(&mut self, id: Id) -> Result<NodeId> {
+        let (syntax, span) = (self.syntax, self.syntax.span(id));
+        match syntax.node(id) {
+            Node::Number(number) => Ok(self.tree.float(number, span)),
+            Node::String(token) => self.string(&string_value(self.text(token)), span),
+            Node::Word(word) => self.string(self.text(word), span),
+            Node::Variable(name) => self.read(name),
+            Node::Prefix(operator, operand) => {
+                let operand = self.lower(operand)?;
+                Ok(self.tree.apply(operation_of(operator.unary)?, &[operand], span))
+            }
+            Node::Binary(..) | Node::Subscript(..) => self.chain(id),
+            Node::Range(..) => Err(error!(
+                Type,
+                "a range is no value: it stands only in `[ ]`, or last in `ar_Find` or `ar_Erase`"
+            )),
+            Node::Pair(..) => {
+                Err(error!(Type, "a pair is no value: it stands only as an argument of `ar_Map`"))
+            }
+            Node::Assign(place, value) => self.assign(place, value, span),
+            Node::Update(update, place, value) => self.update(update, place, value, span),
+            Node::Builtin(command, arguments) => self.builtin(command, syntax.list(arguments), span),
+            Node::HostCall(name, arguments) => self.host_call(name, syntax.list(arguments), span),
+            _ => self.statement(id),
+        }
+    }
+
+    fn string(&mut self, text: &str, span: Span) -> Result<NodeId> {
+        Ok(self.tree.constant(self.compilation.text(text)?, span))
+    }
+
+    /// Goes down left operands in a loop, so that a long sum or a long run of subscripts takes no stack.
+    fn chain(&mut self, outermost: Id) -> Result<NodeId> {
+        let (mut spine, mut first) = (SmallVec::<[Id; 8]>::new(), outermost);
+        while let Node::Binary(_, left, _) | Node::Subscript(left, _) = self.syntax.node(first) {
+            spine.push(std::mem::replace(&mut first, left));
+        }
+        let mut value = self.lower(first)?;
+        for &id in spine.iter().rev() {
+            let mut operands = Lowered::from_slice(&[value]);
+            let operation = match self.syntax.node(id) {
+                Node::Binary(operator, _, right) => {
+                    operands.push(self.lower(right)?);
+                    operation_of(operator.binary)?
+                }
+                Node::Subscript(_, key) if self.key_or_range(key, &mut operands)? => &SLICE,
+                _ => &ELEMENT,
+            };
+            value = self.tree.apply(operation, &operands, self.syntax.span(id));
+        }
+        Ok(value)
+    }
+
+    /// Adds a value or both ends of a range to `operands`, and tells whether it was a range.
+    fn key_or_range(&mut self, id: Id, operands: &mut Lowered) -> Result<bool> {
+        let Node::Range(low, high) = self.syntax.node(id) else {
+            operands.push(self.lower(id)?);
+            return Ok(false);
+        };
+        operands.extend(self.halves(&RANGE_END, [low, high], self.syntax.span(id))?);
+        Ok(true)
+    }
+
+    /// Adds a pair's key and value to `operands`, and tells whether it was a pair.
+    fn pair(&mut self, id: Id, operands: &mut Lowered) -> Result<bool> {
+        let Node::Pair(key, value) = self.syntax.node(id) else { return Ok(false) };
+        operands.extend(self.halves(&PAIR_VALUE, [key, value], self.syntax.span(id))?);
+        Ok(true)
+    }
+
+    /// The two operands of a range or a pair. `check` takes both and gives the second, before anything later runs.
+    fn halves(
+        &mut self,
+        check: &'static Operation,
+        [first, second]: [Id; 2],
+        span: Span,
+    ) -> Result<[NodeId; 2]> {
+        let first = self.lower(first)?;
+        let is_literal = matches!(self.tree.kind(first), Kind::Number(..) | Kind::Constant(_));
+        let (first, again) = if is_literal { (first, first) } else { self.tree.hold(first) };
+        let second = self.lower(second)?;
+        Ok([first, self.tree.apply(check, &[again, second], span)])
+    }
+
+    /// Runs `operands`, and then fails.
+    fn fail_after(&mut self, mut operands: Lowered, error: Error, span: Span) -> NodeId {
+        operands.push(self.tree.fail(error, span));
+        self.tree.block(&operands, span)
+    }
+}

@@ -1,0 +1,74 @@
+//! Assignments, to a variable with any subscripts.
+
+use smallvec::SmallVec;
+
+use super::{Lowered, Lowering};
+use crate::dialects::obse::parse::Node;
+use crate::dialects::obse::stores::{STORE, STORE_RANGE, Update, misplaced_range};
+use crate::error::{Error, Result};
+use crate::ir::tree::NodeId;
+use crate::source::Span;
+use crate::syntax::Id;
+
+pub(super) struct Place {
+    pub name: Span,
+    pub subscripts: SmallVec<[Id; 4]>,
+}
+
+impl Lowering<'_> {
+    pub(super) fn place(&self, mut id: Id) -> Option<Place> {
+        let mut subscripts = SmallVec::new();
+        while let Node::Subscript(subject, key) = self.syntax.node(id) {
+            subscripts.push(key);
+            id = subject;
+        }
+        subscripts.reverse();
+        if let Node::Variable(name) = self.syntax.node(id) { Some(Place { name, subscripts }) } else { None }
+    }
+
+    pub(super) fn has_range(&self, subscripts: &[Id]) -> bool {
+        subscripts.iter().any(|&key| matches!(self.syntax.node(key), Node::Range(..)))
+    }
+
+    /// The place on the left, and the operands of a store: its subscripts, then the right side.
+    fn sides(&mut self, left: Id, right: Id) -> Result<(Place, Lowered)> {
+        let place = self.place(left).ok_or_else(|| Error::internal("this is no place"))?;
+        let mut operands = Lowered::new();
+        place.subscripts.iter().try_for_each(|&key| self.key_or_range(key, &mut operands).map(drop))?;
+        operands.push(self.lower(right)?);
+        Ok((place, operands))
+    }
+
+    pub(super) fn assign(&mut self, left: Id, right: Id, span: Span) -> Result<NodeId> {
+        let (place, operands) = self.sides(left, right)?;
+        let Some((_, path)) = place.subscripts.split_last() else {
+            return self.store_and_keep(place.name, operands[0], span);
+        };
+        let (target, _) = self.target(place.name)?;
+        if self.has_range(path) {
+            return Ok(self.fail_after(operands, misplaced_range(), span));
+        }
+        let mutation = if self.has_range(&place.subscripts) { &STORE_RANGE } else { &STORE };
+        Ok(self.tree.modify(mutation, target, &operands, span))
+    }
+
+    pub(super) fn update(
+        &mut self,
+        update: &'static Update,
+        left: Id,
+        right: Id,
+        span: Span,
+    ) -> Result<NodeId> {
+        let (place, mut operands) = self.sides(left, right)?;
+        if place.subscripts.is_empty() {
+            operands.push(self.read(place.name)?);
+            let new = self.tree.apply(&update.of_variable, &operands, span);
+            return self.store(place.name, new, span);
+        }
+        let (target, _) = self.target(place.name)?;
+        if self.has_range(&place.subscripts) {
+            return Ok(self.fail_after(operands, misplaced_range(), span));
+        }
+        Ok(self.tree.modify(&update.of_element, target, &operands, span))
+    }
+}

@@ -1,0 +1,76 @@
+//! Blocks, conditionals and loops.
+
+use super::{Lowered, Lowering};
+use crate::dialects::obse::iteration::{IS_ARRAY, ITEM_OF_PASS, PASS_COUNT};
+use crate::dialects::obse::operators::{ADD, LESS, TRUTH};
+use crate::dialects::obse::parse::Node;
+use crate::error::{Error, Result};
+use crate::ir::tree::{Kind, NodeId, Target};
+use crate::ir::{Operation, Ty};
+use crate::source::Span;
+use crate::syntax::Id;
+
+impl Lowering<'_> {
+    pub(super) fn statement(&mut self, id: Id) -> Result<NodeId> {
+        let (syntax, span) = (self.syntax, self.syntax.span(id));
+        Ok(match syntax.node(id) {
+            Node::Declaration => self.tree.none(span),
+            Node::Block(statements) => {
+                let statements = self.all(syntax.list(statements))?;
+                self.tree.block(&statements, span)
+            }
+            Node::If(arms) => {
+                let (tested, otherwise) = syntax.list(arms).as_chunks();
+                let mut arms = Lowered::new();
+                for &[test, body] in tested {
+                    arms.extend([self.condition(test)?, self.lower(body)?]);
+                }
+                arms.extend(self.all(otherwise)?);
+                self.tree.choose(&arms, span)
+            }
+            Node::While(test, body) => {
+                let start = self.tree.steps_so_far();
+                let (test, body, step) = (self.condition(test)?, self.lower(body)?, self.tree.none(span));
+                self.tree.repeat(start, test, body, step, span)
+            }
+            Node::Foreach { variable, over, body } => self.foreach(variable, over, body, span)?,
+            Node::Break => self.tree.break_loop(span),
+            Node::Continue => self.tree.continue_loop(span),
+            _ => return Err(Error::internal("an expression is taken for a statement")),
+        })
+    }
+
+    fn condition(&mut self, id: Id) -> Result<NodeId> {
+        let value = self.lower(id)?;
+        Ok(match self.tree.kind(value) {
+            Kind::Number(..) | Kind::Apply { operation: Operation { gives: Ty::Float, .. }, .. } => value,
+            _ => self.tree.apply(&TRUTH, &[value], self.syntax.span(id)),
+        })
+    }
+
+    fn foreach(&mut self, variable: Span, over: Id, body: Id, span: Span) -> Result<NodeId> {
+        let (over_span, over) = (self.syntax.span(over), self.lower(over)?);
+        let tree = &mut self.tree;
+        let [snapshot, counter] = [(); 2].map(|()| Target::Local(tree.new_local()));
+        let (zero, one, null) = (tree.float(0.0, span), tree.float(1.0, span), tree.none(span));
+        let (over, again) = (tree.set(snapshot, over, span), tree.read(snapshot, span));
+        let count = tree.apply(&PASS_COUNT, &[over], over_span);
+        let (counted, count) = tree.hold(count);
+        let first = tree.set(counter, zero, span);
+
+        let (start, pass) = (tree.steps_so_far(), tree.read(counter, span));
+        let test = tree.apply(&LESS, &[pass, count], span);
+        let item = tree.apply(&ITEM_OF_PASS, &[again, pass], over_span);
+        let next = tree.apply(&ADD, &[pass, one], span);
+        let step = tree.set(counter, next, span);
+        let each_pass = [self.store(variable, item, variable)?, self.lower(body)?];
+        let body = self.tree.block(&each_pass, span);
+        let passes = self.tree.repeat(start, test, body, step, span);
+
+        let clearing = [self.tree.apply(&IS_ARRAY, &[again], span), self.store(variable, null, variable)?];
+        let cleared = self.tree.choose(&clearing, span);
+        // A snapshot that lingered would make the next change to the array a copy.
+        let released = self.tree.set(snapshot, null, span);
+        Ok(self.tree.block(&[counted, first, passes, cleared, released], span))
+    }
+}

@@ -1,0 +1,35 @@
+//! `obse`, the expressions of the Oblivion Script Extender. `docs/dialects/obse.md` is its specification.
+
+mod builtins;
+mod declarations;
+mod iteration;
+mod lower;
+mod numerals;
+mod numeric;
+mod operators;
+mod parse;
+mod stores;
+mod subscripts;
+mod types;
+
+use super::{Dialect, lower_case};
+use crate::compilation::Compilation;
+use crate::error::Result;
+use crate::ir::tree::Unit;
+use crate::syntax::Parser;
+
+pub(super) static DIALECT: Dialect = Dialect {
+    name: "obse",
+    switches: &[],
+    has_ints: false,
+    fold_name: lower_case,
+    adopt: types::adopt,
+    arrays: None,
+    compile,
+};
+
+fn compile(compilation: &Compilation) -> Result<Unit> {
+    let mut parser = Parser::new(parse::Obse::default(), compilation)?;
+    let statements = parser.source()?;
+    lower::lower(compilation, &parser.tree, &parser.grammar.declarations, &statements)
+}

@@ -1,0 +1,155 @@
+//! The grammar: the table of symbols, and the nodes that a source is parsed to.
+
+mod calls;
+mod expressions;
+pub(super) mod hints;
+mod statements;
+pub(super) mod tokens;
+
+use std::borrow::Cow;
+
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
+use smallvec::SmallVec;
+
+use super::builtins::Command;
+use super::declarations::Declaration;
+use super::operators::*;
+use super::stores::Update;
+use crate::error::Result;
+use crate::source::Span;
+use crate::syntax::{Comment, Grammar, Id, Ids, Infix, Lexicon, LineEnds, Parser, Symbol, Token, TokenKind};
+
+/// Tighter than every binary operator, so an expression of this level is one operand.
+const OPERAND: u8 = 12;
+
+static SYMBOLS: &[Symbol] = &[
+    Symbol::new(":=").right(0),
+    Symbol::new("||").left(1).does(&OR),
+    Symbol::new("&&").left(2).does(&AND),
+    Symbol::new("+=").right(2),
+    Symbol::new("-=").right(2),
+    Symbol::new("*=").right(2),
+    Symbol::new("/=").right(2),
+    Symbol::new("^=").right(2),
+    Symbol::new(":").left(3),
+    Symbol::new("::").left(3),
+    Symbol::new("==").left(4).does(&EQUAL),
+    Symbol::new("!=").left(4).does(&UNEQUAL),
+    Symbol::new("<").left(5).does(&LESS),
+    Symbol::new(">").left(5).does(&GREATER),
+    Symbol::new("<=").left(5).does(&AT_MOST),
+    Symbol::new(">=").left(5).does(&AT_LEAST),
+    Symbol::new("|").left(6).does(&BITWISE_OR),
+    Symbol::new("&").left(7).does(&BITWISE_AND).prefix(OPERAND, &BOX),
+    Symbol::new("<<").left(8).does(&SHIFT_LEFT),
+    Symbol::new(">>").left(8).does(&SHIFT_RIGHT),
+    Symbol::new("+").left(9).does(&ADD),
+    Symbol::new("-").left(9).does(&SUBTRACT).prefix(OPERAND, &NEGATE),
+    Symbol::new("*").left(10).does(&MULTIPLY).prefix(OPERAND, &UNBOX),
+    Symbol::new("/").left(10).does(&DIVIDE),
+    Symbol::new("%").left(10).does(&REMAINDER),
+    Symbol::new("^").left(11).does(&POWER),
+    Symbol::new("$").prefix(OPERAND, &STRINGIZE),
+    Symbol::new("#").prefix(OPERAND, &NUMERICIZE),
+    Symbol::new("!").prefix(OPERAND, &NOT),
+    Symbol::new("("),
+    Symbol::new(")"),
+    Symbol::new("["),
+    Symbol::new("]"),
+    Symbol::new("->"),
+    Symbol::new(","),
+    Symbol::new("let"),
+    Symbol::new("eval"),
+    Symbol::new("if"),
+    Symbol::new("elseif"),
+    Symbol::new("else"),
+    Symbol::new("endif"),
+    Symbol::new("while"),
+    Symbol::new("foreach"),
+    Symbol::new("loop"),
+    Symbol::new("break"),
+    Symbol::new("continue"),
+    Symbol::new("short"),
+    Symbol::new("long"),
+    Symbol::new("int"),
+    Symbol::new("float"),
+    Symbol::new("string_var"),
+    Symbol::new("array_var"),
+    Symbol::new("true"),
+    Symbol::new("false"),
+];
+
+static LEXICON: Lexicon =
+    Lexicon::new(SYMBOLS, &[Comment::Line(";")]).ignoring_case().line_ends(LineEnds::LineFeedTokens);
+
+/// Brackets leave no node, so a node's own span may be wider than the token that it names.
+#[derive(Clone, Copy)]
+pub(super) enum Node {
+    Number(f64),
+    String(Span),
+    /// A bare word that stands for a string.
+    Word(Span),
+    Variable(Span),
+    Prefix(&'static Symbol, Id),
+    Binary(&'static Symbol, Id, Id),
+    Range(Id, Id),
+    Pair(Id, Id),
+    Subscript(Id, Id),
+    Assign(Id, Id),
+    Update(&'static Update, Id, Id),
+    Builtin(&'static Command, Ids),
+    HostCall(Span, Ids),
+    Declaration,
+    Block(Ids),
+    /// A condition and a block, any number of times, and perhaps one more block.
+    If(Ids),
+    While(Id, Id),
+    Foreach {
+        variable: Span,
+        over: Id,
+        body: Id,
+    },
+    Break,
+    Continue,
+}
+
+type Items = SmallVec<[Id; 6]>;
+
+/// In the order of the source, by the folded name.
+pub(super) type Declarations<'a> = IndexMap<Cow<'a, str>, Declaration, RandomState>;
+
+#[derive(Default)]
+pub(super) struct Obse<'a> {
+    pub declarations: Declarations<'a>,
+    open_loops: u32,
+    /// Whether a call that is open inside the innermost brackets could take another argument.
+    awaits_argument: bool,
+    /// The last name that was taken as a variable, for hints.
+    last_variable: Option<Span>,
+}
+
+impl Grammar for Obse<'_> {
+    type Node = Node;
+    const LEXICON: &'static Lexicon = &LEXICON;
+
+    fn literal(&self, rest: &str, at: usize, previous: &Token) -> Result<Option<(TokenKind, usize)>> {
+        tokens::literal(rest, at, previous)
+    }
+
+    fn primary(parser: &mut Parser<Self>) -> Result<Id> {
+        parser.primary().and_then(|primary| parser.postfixes(primary))
+    }
+
+    fn prefix_node(operator: &'static Symbol, operand: Id) -> Node {
+        Node::Prefix(operator, operand)
+    }
+
+    fn binary(parser: &mut Parser<Self>, left: Id, infix: Infix) -> Result<Id> {
+        parser.binary(left, infix)
+    }
+
+    fn hint(parser: &Parser<Self>) -> Option<String> {
+        hints::hint(parser)
+    }
+}
