@@ -2,7 +2,7 @@
 
 BENCH := $(TARGET)/bench
 BENCH_CXX := $(CXX) -std=c++17 -O3 -DNDEBUG -isystem peers/exprtk
-BENCH_OBJECTS := $(patsubst benches/%.cpp,$(BENCH)/%.o,benches/main.cpp benches/race.cpp $(wildcard benches/engine_*.cpp))
+BENCH_OBJECTS := $(patsubst benches/%.cpp,$(BENCH)/%.o,benches/main.cpp benches/race.cpp benches/dialects.cpp $(wildcard benches/engine_*.cpp))
 FLOOR_CC := $(CC) $(WARNINGS) -I$(BENCH) -march=native -ffp-contract=off -fno-math-errno
 PEER_HEADERS := peers/exprtk/exprtk.hpp peers/muparser/include/muParser.h
 

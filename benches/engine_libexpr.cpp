@@ -18,8 +18,8 @@ inline void check(expr_status status, const expr_ctx *context = nullptr) {
     if (status != EXPR_OK) fail(status, context);
 }
 
-Context new_context(Workload &workload, int jit) {
-    Context context(expr_new(), expr_free);
+Context new_context(Workload &workload, int jit, const char *dialect = "standard") {
+    Context context(expr_new_dialect(dialect), expr_free);
     check(expr_set_option(context.get(), "jit", jit));
     for (std::size_t index = 0; index < variable_count; index++)
         check(expr_bind_var(context.get(), variable_names[index], &workload.variables[index]));
@@ -51,8 +51,12 @@ Kernel kernel_over_variables(Workload &workload, const Formula &formula) {
 } // namespace
 
 Job libexpr_run(Workload &workload, const Formula &formula, int jit) {
-    const Context context = new_context(workload, jit);
-    const std::shared_ptr<expr_program> program(compile(context.get(), formula.text), expr_program_free);
+    return libexpr_run_in("standard", workload, formula.text, jit);
+}
+
+Job libexpr_run_in(const char *dialect, Workload &workload, const std::string &text, int jit) {
+    const Context context = new_context(workload, jit, dialect);
+    const std::shared_ptr<expr_program> program(compile(context.get(), text), expr_program_free);
     Job job =
         each_row(workload, [context, program](double &result) { check(expr_run(program.get(), &result)); });
     if (jit == 2 && expr_program_tier(program.get()) != EXPR_TIER_MACHINE_CODE) job.remark = "interpreted";

@@ -6,6 +6,7 @@
 enum class FirstRun { no, yes };
 
 Job libexpr_run(Workload &workload, const Formula &formula, int jit);
+Job libexpr_run_in(const char *dialect, Workload &workload, const std::string &text, int jit);
 Job libexpr_kernel_call(Workload &workload, const Formula &formula);
 Job libexpr_bare_function(Workload &workload, const Formula &formula);
 Job libexpr_compile(Workload &workload, const Formula &formula, int jit, FirstRun first_run);

@@ -1,4 +1,5 @@
 // The races that `make bench` runs, and its command line.
+#include "dialects.hpp"
 #include "engines.hpp"
 #include "race.hpp"
 
@@ -8,10 +9,11 @@
 
 namespace {
 
-constexpr const char *usage = "usage: bench [--section calls|compile|columns] [--each] [--match TEXT]\n"
-                              "  --section  run only that section\n"
-                              "  --each     also print the figures of each formula\n"
-                              "  --match    keep only the formulas that contain TEXT\n";
+constexpr const char *usage =
+    "usage: bench [--section calls|compile|columns|dialects] [--each] [--match TEXT]\n"
+    "  --section  run only that section\n"
+    "  --each     also print the figures of each formula\n"
+    "  --match    keep only the formulas that contain TEXT\n";
 
 // Fixes the last arguments of a function in engines.hpp.
 template <class Prepare, class... Settings> auto with(Prepare prepare, Settings... settings) {
@@ -100,10 +102,12 @@ int main(int argc, char **argv) {
         columns("Columns of 1,000,000 rows", 1'000'000, 1),
     };
     const auto wanted = [&](const Race &race) { return section.empty() || race.section == section; };
-    if (std::none_of(races.begin(), races.end(), wanted)) return refuse_arguments();
+    const bool wants_dialects = section.empty() || section == "dialects";
+    if (!wants_dialects && std::none_of(races.begin(), races.end(), wanted)) return refuse_arguments();
     try {
         for (const Race &race : races)
             if (wanted(race)) run_race(race, formulas_for(race, match), show_each);
+        if (wants_dialects) race_dialects(races.front(), show_each);
     } catch (const std::runtime_error &error) {
         std::fprintf(stderr, "bench: %s\n", error.what());
         return 1;

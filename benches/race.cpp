@@ -25,19 +25,6 @@ struct Timing {
     std::vector<double> times; // for each entrant
 };
 
-Workload new_workload(std::size_t rows) {
-    Workload workload;
-    std::mt19937_64 generator(1);
-    std::uniform_real_distribution<double> uniform(1, 3);
-    for (auto &column : workload.columns) {
-        column.resize(rows);
-        for (double &cell : column) cell = uniform(generator);
-    }
-    workload.results.resize(rows);
-    workload.rows = rows;
-    return workload;
-}
-
 void compare(const std::vector<double> &wanted, const std::vector<double> &results, Role role) {
     std::size_t differing = 0;
     for (std::size_t row = 0; row < wanted.size(); row++) {
@@ -72,22 +59,6 @@ std::vector<Job> checked_jobs(const Race &race, Workload &workload, const Formul
         }
     }
     return jobs;
-}
-
-// The entrants take turns within each round, so that a busy moment costs none of them all its rounds.
-std::vector<double> best_times(const Race &race, const std::vector<Job> &jobs) {
-    using Clock = std::chrono::steady_clock;
-    std::vector<double> best(jobs.size(), std::numeric_limits<double>::infinity());
-    for (int round = 0; round < rounds; round++) {
-        for (std::size_t entrant = 0; entrant < jobs.size(); entrant++) {
-            const auto start = Clock::now();
-            for (std::size_t pass = 0; pass < race.passes; pass++) jobs[entrant].pass();
-            const std::chrono::duration<double> seconds = Clock::now() - start;
-            best[entrant] =
-                std::min(best[entrant], seconds.count() * race.units_per_second / (race.rows * race.passes));
-        }
-    }
-    return best;
 }
 
 void print_head(const std::vector<std::string> &cells) {
@@ -130,6 +101,35 @@ void print_means(const Race &race, const std::vector<Timing> &timings) {
 }
 
 } // namespace
+
+Workload new_workload(std::size_t rows) {
+    Workload workload;
+    std::mt19937_64 generator(1);
+    std::uniform_real_distribution<double> uniform(1, 3);
+    for (auto &column : workload.columns) {
+        column.resize(rows);
+        for (double &cell : column) cell = uniform(generator);
+    }
+    workload.results.resize(rows);
+    workload.rows = rows;
+    return workload;
+}
+
+// The entrants take turns within each round, so that a busy moment costs none of them all its rounds.
+std::vector<double> best_times(const Race &race, const std::vector<Job> &jobs) {
+    using Clock = std::chrono::steady_clock;
+    std::vector<double> best(jobs.size(), std::numeric_limits<double>::infinity());
+    for (int round = 0; round < rounds; round++) {
+        for (std::size_t entrant = 0; entrant < jobs.size(); entrant++) {
+            const auto start = Clock::now();
+            for (std::size_t pass = 0; pass < race.passes; pass++) jobs[entrant].pass();
+            const std::chrono::duration<double> seconds = Clock::now() - start;
+            best[entrant] =
+                std::min(best[entrant], seconds.count() * race.units_per_second / (race.rows * race.passes));
+        }
+    }
+    return best;
+}
 
 void run_race(const Race &race, const std::vector<Formula> &formulas, bool show_each) {
     Workload workload = new_workload(race.rows);

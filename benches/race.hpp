@@ -27,5 +27,10 @@ struct Race {
     std::vector<Entrant> entrants;
 };
 
+Workload new_workload(std::size_t rows);
+
+// For each job, the time of a row in its best round.
+std::vector<double> best_times(const Race &race, const std::vector<Job> &jobs);
+
 // Prints Markdown. Throws if libexpr fails or disagrees with itself or the floor.
 void run_race(const Race &race, const std::vector<Formula> &formulas, bool show_each);

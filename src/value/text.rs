@@ -154,6 +154,11 @@ impl Text {
         }
     }
 
+    /// What it costs to count the characters and find one.
+    pub fn steps_per_position(&self) -> usize {
+        if self.indexed().is_some() { 10 } else { 2 }
+    }
+
     pub fn char_count(&self) -> usize {
         match (&self.0, self.indexed()) {
             (Storage::Inline { .. }, _) => self.chars().count(),
@@ -261,6 +266,8 @@ impl TextBuilder {
         let charge = self.charge.map_or_else(|| meter.charge(bytes_for(self.bytes.capacity())), Ok)?;
         let mut allocation = self.bytes.into_vec();
         let (len, ascii) = (allocation.len(), Cell::new(leading_ascii(&allocation)));
+        // The index is paid for here, since asking for a position cannot fail.
+        meter.work((len - ascii.get()) / 8)?;
         let start = allocation.as_mut_ptr();
         let buffer = Buffer {
             allocation,

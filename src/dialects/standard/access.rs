@@ -56,7 +56,7 @@ pub(super) fn look_up(meter: &mut Meter, container: &Value, key: &Value) -> Resu
         (Value::Map(map), Value::Text(_), _) => map.get(meter, key)?.cloned(),
         (Value::Map(map), Value::Int(_), _) => map.get(meter, &map_key(key).unwrap_or_default())?.cloned(),
         (Value::Text(text), &Value::Float(index), _) => {
-            meter.work(2)?;
+            meter.work(text.steps_per_position())?;
             position(index, text.char_count())
                 .and_then(|position| text.char_at(position))
                 .map(|found| Text::of_char(found).into())

@@ -94,7 +94,7 @@ fn range(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Re
         })?;
         len += usize::from(holds.constant() == Some(1.0)) << bit;
     }
-    meter.work(8)?;
+    meter.work(24)?;
     List::build(meter, len, |meter, turn| {
         Direct::compute(meter, |c| range_item(c, from, step, (turn as f64).into())).map(Num::boxed)
     })

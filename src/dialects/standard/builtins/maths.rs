@@ -37,9 +37,10 @@ macro_rules! from_library {
 }
 
 pub(super) static BUILTINS: &[Builtin] = &[
-    primitive!("sin(x)", Sin, 4),
-    primitive!("cos(x)", Cos, 4),
-    primitive!("tan(x)", Tan, 4),
+    // Near a multiple of pi, and far from 0, these three take their slow exact way.
+    primitive!("sin(x)", Sin, 10),
+    primitive!("cos(x)", Cos, 10),
+    primitive!("tan(x)", Tan, 10),
     primitive!("sqrt(x)", Sqrt, 1),
     primitive!("abs(x)", Abs, 1),
     primitive!("exp(x)", Exp, 4),
