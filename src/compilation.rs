@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use crate::error::{Error, Result, error, quoted};
 use crate::ir::Variable;
-use crate::limits::{Heap, Meter};
+use crate::limits::{Heap, Meter, Signal};
 use crate::namespace::Namespace;
 use crate::source::{Source, Span};
 use crate::stack::StackGuard;
@@ -13,6 +13,8 @@ use crate::value::{Text, Value};
 
 /// What a new variable takes, in the context and in the tree, beside its name.
 const BYTES_PER_VARIABLE: usize = 384;
+
+type Resolve<'a> = dyn Fn(&Rc<Variable>) -> Result<Option<Value>> + 'a;
 
 pub(crate) struct Compilation<'a> {
     pub source: &'a Source,
@@ -28,6 +30,12 @@ pub(crate) struct Compilation<'a> {
     pub stack: StackGuard,
     /// A kernel's parameters. They count as variables, whether or not the context has them.
     pub params: &'a [Rc<Variable>],
+    /// The name of each parameter as the host wrote it, before the dialect folded it.
+    pub param_names: &'a [&'a str],
+    /// A variable's value now, from the resolver if it is unset.
+    pub resolve: &'a Resolve<'a>,
+    pub max_steps: i64,
+    pub signal: &'a Signal,
     /// Present when only the source's names are wanted: then none is unknown, and this collects the built-ins.
     pub listed_builtins: Option<RefCell<Vec<(Span, &'static str)>>>,
 }
@@ -59,6 +67,13 @@ impl Compilation<'_> {
     pub fn private_variable(&self, name: &str) -> Result<Rc<Variable>> {
         self.heap.take(BYTES_PER_VARIABLE + name.len())?;
         Ok(Variable::private(name, &self.namespace.watch))
+    }
+
+    /// For a dialect that computes constants when compiling. All of them together may take as long as one run.
+    pub fn meter(&self) -> Meter<'_> {
+        let mut meter = Meter::new(self.max_steps, self.signal, Some(&self.heap));
+        meter.mode = self.mode;
+        meter
     }
 
     /// A string constant.

@@ -64,6 +64,7 @@ pub(super) enum Purpose<'a> {
     Program,
     Kernel {
         params: &'a [Rc<Variable>],
+        names: &'a [&'a str],
     },
     /// Its names alone. The built-ins that it calls are added here.
     Listing(&'a mut Vec<(crate::source::Span, &'static str)>),
@@ -216,7 +217,11 @@ impl State {
             read_only: options.read_only && matches!(purpose, Purpose::Program),
             heap,
             stack: StackGuard::new(),
-            params: if let Purpose::Kernel { params } = purpose { params } else { &[] },
+            params: if let Purpose::Kernel { params, .. } = purpose { params } else { &[] },
+            param_names: if let Purpose::Kernel { names, .. } = purpose { names } else { &[] },
+            resolve: &|variable| self.resolve_now(variable),
+            max_steps: limits.steps,
+            signal: &self.signal,
             listed_builtins: matches!(purpose, Purpose::Listing(_)).then(RefCell::default),
         };
         let unit = (self.dialect.compile)(&compilation).map_err(|error| error.within(&source))?;

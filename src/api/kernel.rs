@@ -79,14 +79,16 @@ impl Context {
     ///
     /// It copies the other variables and functions that it uses, and the limits. Whatever it assigns or defines is
     /// private to one call. Random numbers and host functions that are not pure are a `ReadOnly` error.
+    ///
+    /// A parameter is a float. In `blitz`, a `%` tag on its name in `params` makes it an int.
     pub fn kernel(&self, source: impl AsRef<[u8]>, params: &[&str]) -> Result<Kernel> {
-        let state = &*self.state;
-        let params = params.iter().map(|name| self.declare(name)).collect::<Result<Vec<Rc<Variable>>>>()?;
+        let (state, names) = (&*self.state, params);
+        let params = names.iter().map(|name| self.declare(name)).collect::<Result<Vec<Rc<Variable>>>>()?;
         let mut distinct = HashSet::default();
         if let Some(repeated) = params.iter().find(|param| !distinct.insert(Rc::as_ptr(param))) {
             return Err(error!(Argument, "there are two parameters named {}", quoted(&repeated.name)));
         }
-        let (source, unit) = state.compile(source.as_ref(), Purpose::Kernel { params: &params })?;
+        let (source, unit) = state.compile(source.as_ref(), Purpose::Kernel { params: &params, names })?;
         let is_param = |variable: &Rc<Variable>| distinct.contains(&Rc::as_ptr(variable));
         let sealed = super::program::check_writes(&unit, false, is_param).and_then(|()| {
             let survey = Survey::new(&unit, &state.namespace);
@@ -106,17 +108,34 @@ impl Context {
 }
 
 impl State {
-    /// The value of each variable that is no parameter. The resolver is asked in a run, like any callback.
+    /// The value of each variable that is no parameter.
     fn capture(
         &self,
         survey: &Survey,
         is_param: impl Fn(&Rc<Variable>) -> bool,
     ) -> Result<Vec<Option<Value>>> {
+        self.resolve_all(survey.variables.iter().map(|surveyed| {
+            Some(&surveyed.variable).filter(|variable| !is_param(variable) && !variable.is_private)
+        }))
+    }
+
+    /// For a compilation that depends on a variable's value. The resolver may answer otherwise the next time, so a
+    /// source that asked it is not taken from the cache.
+    pub(super) fn resolve_now(&self, variable: &Rc<Variable>) -> Result<Option<Value>> {
+        if variable.is_set() || self.namespace.resolver().is_none() {
+            return Ok(variable.get());
+        }
+        self.namespace.watch.advance_epoch();
+        Ok(self.resolve_all(std::iter::once(Some(variable)))?.pop().flatten())
+    }
+
+    /// The resolver is asked in a run, like any callback.
+    fn resolve_all<'v>(
+        &self,
+        variables: impl Iterator<Item = Option<&'v Rc<Variable>>>,
+    ) -> Result<Vec<Option<Value>>> {
         let (limits, tables) = (self.limits.get(), Tables { calls_back: true, ..Tables::default() });
         let links = Links { resolver: self.namespace.resolver(), ..Links::default() };
-        let variables = survey.variables.iter().map(|surveyed| {
-            Some(&surveyed.variable).filter(|variable| !is_param(variable) && !variable.is_private)
-        });
         if links.resolver.is_none() {
             return Ok(variables.map(|variable| variable?.get()).collect());
         }

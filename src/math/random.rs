@@ -5,22 +5,31 @@
 use std::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 
-pub struct Random(Cell<[u64; 4]>);
+#[derive(Default)]
+pub struct Random {
+    state: Cell<[u64; 4]>,
+    /// Absent until the host gives one.
+    seed: Cell<Option<u64>>,
+    /// The state of a dialect's own generator; absent until it is set after a restart.
+    word: Cell<Option<u64>>,
+}
 
 impl Random {
     pub fn new(seed: u64) -> Random {
-        let random = Random(Cell::default());
+        let random = Random::default();
         random.restart(seed);
         random
     }
 
     /// The process id keeps a forked child, which inherits the hasher's keys, from repeating its parent.
     pub fn from_system() -> Random {
-        Random::new(RandomState::new().hash_one(std::process::id()))
+        Random { seed: Cell::new(None), ..Random::new(RandomState::new().hash_one(std::process::id())) }
     }
 
     pub fn restart(&self, mut seed: u64) {
-        self.0.set(std::array::from_fn(|_| {
+        self.seed.set(Some(seed));
+        self.word.set(None);
+        self.state.set(std::array::from_fn(|_| {
             seed = seed.wrapping_add(0x9E37_79B9_7F4A_7C15);
             let mixed = (seed ^ seed >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
             let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
@@ -28,9 +37,18 @@ impl Random {
         }));
     }
 
+    /// The state of a dialect's own generator. `start` makes the first from the host's seed, if it gave one.
+    pub fn word(&self, start: impl FnOnce(Option<u64>) -> u64) -> u64 {
+        self.word.get().unwrap_or_else(|| start(self.seed.get()))
+    }
+
+    pub fn set_word(&self, word: u64) {
+        self.word.set(Some(word));
+    }
+
     fn next(&self) -> u64 {
-        let [a, b, c, d] = self.0.get();
-        self.0.set([a ^ d ^ b, b ^ c ^ a, c ^ a ^ b << 17, (d ^ b).rotate_left(45)]);
+        let [a, b, c, d] = self.state.get();
+        self.state.set([a ^ d ^ b, b ^ c ^ a, c ^ a ^ b << 17, (d ^ b).rotate_left(45)]);
         b.wrapping_mul(5).rotate_left(7).wrapping_mul(9)
     }
 
