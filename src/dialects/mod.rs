@@ -1,6 +1,7 @@
 //! The languages. Each is a folder with a [`Dialect`], named once in [`ALL`]; the other modules here are what
 //! they share.
 
+mod blitz;
 mod broadcast;
 mod builtin;
 mod cnc;
@@ -47,4 +48,4 @@ fn lower_case(name: &str) -> Cow<'_, str> {
 }
 
 /// The first is the default.
-pub(crate) static ALL: &[&Dialect] = &[&standard::DIALECT, &cnc::DIALECT, &obse::DIALECT];
+pub(crate) static ALL: &[&Dialect] = &[&standard::DIALECT, &cnc::DIALECT, &blitz::DIALECT, &obse::DIALECT];

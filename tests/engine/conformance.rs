@@ -164,3 +164,8 @@ fn cnc() {
 fn obse() {
     run_cases("obse");
 }
+
+#[test]
+fn blitz() {
+    run_cases("blitz");
+}

@@ -1,0 +1,187 @@
+//! Parses expressions.
+
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
+
+use super::syntax::{Blitz, LEXICON, NOT, Name, Node, PREFIX, Parser, RESERVED, Tag};
+use super::tokens;
+use crate::dialects::lower_case;
+use crate::error::{Error, Result, error, quoted};
+use crate::source::Span;
+use crate::syntax::{Grammar, Id, Ids, Infix, Lexicon, Symbol, Token, TokenKind};
+
+impl Grammar for Blitz {
+    type Node = Node;
+    const LEXICON: &'static Lexicon = &LEXICON;
+
+    fn literal(&self, rest: &str, at: usize, _: &Token) -> Result<Option<(TokenKind, usize)>> {
+        tokens::literal(rest, at)
+    }
+
+    fn primary(parser: &mut Parser) -> Result<Id> {
+        let first = parser.token.span;
+        let node = match parser.token.kind {
+            TokenKind::Name => return parser.name("a name").and_then(|name| parser.place_or_call(name)),
+            TokenKind::Other(bits) => Node::Int(bits.cast_signed()),
+            TokenKind::Number(number) => Node::Float(number),
+            TokenKind::String => Node::String,
+            TokenKind::Symbol(symbol) => match symbol.text {
+                "True" => Node::Int(1),
+                "False" => Node::Int(0),
+                "Pi" => Node::Float(std::f32::consts::PI.into()),
+                "Null" => Node::Null,
+                "(" => return parser.nested(Parser::group),
+                "Int" | "Float" | "Str" | "Before" | "After" => {
+                    return parser.nested(|parser| parser.typed_prefix(symbol));
+                }
+                "New" | "First" | "Last" => {
+                    parser.advance()?;
+                    let type_name = parser.type_name()?;
+                    return Ok(parser.node(Node::OfType(symbol, type_name), first));
+                }
+                _ => return Err(parser.unexpected("a value")),
+            },
+            TokenKind::End | TokenKind::LineEnd => return Err(parser.unexpected("a value")),
+        };
+        parser.advance()?;
+        Ok(parser.node(node, first))
+    }
+
+    fn prefix(parser: &Parser, level: u8) -> Result<Option<&'static Symbol>> {
+        if level != NOT && parser.token.is("Not") {
+            return Err(error!(Syntax, "`Not` may only start a whole expression; write `(Not ...)`")
+                .at(parser.token.span));
+        }
+        Ok(parser.token.symbol())
+    }
+
+    fn prefix_node(operator: &'static Symbol, operand: Id) -> Node {
+        Node::Prefix(operator, operand)
+    }
+
+    fn binary(parser: &mut Parser, left: Id, infix: Infix) -> Result<Id> {
+        let operator =
+            parser.advance()?.symbol().ok_or_else(|| Error::internal("an operator is no symbol"))?;
+        let right = parser.right_operand(infix)?;
+        Ok(parser.node(Node::Binary(operator, left, right), parser.tree.span(left)))
+    }
+
+    fn hint(parser: &Parser) -> Option<String> {
+        let (found, previous) = (parser.token.symbol().map_or("", |symbol| symbol.text), &parser.previous);
+        let is_binary_literal = parser.text(parser.token.span).starts_with('%');
+        Some(match found {
+            "End" => "`End If`, `End Function` and `End Type` have exactly one space, and `End` alone is outside this dialect".into(),
+            _ if RESERVED.contains(&found) => format!("`{found}` is outside this dialect, and cannot be a name"),
+            "." => "labels are outside this dialect, and a field is written `object\\field`".into(),
+            "\\" => "`\\` may follow only a variable, an element or a field; store the object in a variable first".into(),
+            _ if is_binary_literal || previous.is("%") => "`%` is the tag of an int; for a remainder, write `Mod`".into(),
+            _ if previous.is("Next") && parser.token.is_name() => "`Next` takes no name".into(),
+            "" if previous.is_name() && !parser.token.is_end() && !parser.token.is_line_end() => format!(
+                "to call {}, put its arguments in brackets; commands for input and output are outside this dialect",
+                quoted(parser.text(previous.span))
+            ),
+            _ => return None,
+        })
+    }
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn full_expression(&mut self) -> Result<Id> {
+        self.expression(NOT)
+    }
+
+    pub(super) fn folded(&self, name: Span) -> Cow<'a, str> {
+        lower_case(self.text(name))
+    }
+
+    pub(super) fn type_name(&mut self) -> Result<Span> {
+        self.expect_name("a type's name")
+    }
+
+    /// `name[tag]`
+    pub(super) fn name(&mut self, what: &str) -> Result<Name> {
+        Ok(Name { span: self.expect_name(what)?, tag: self.tag()? })
+    }
+
+    fn tag(&mut self) -> Result<Tag> {
+        let tag = match self.token.symbol().map(|symbol| symbol.text) {
+            Some("%") => Tag::Int,
+            Some("#") => Tag::Float,
+            Some("$") => Tag::String,
+            Some(".") => return self.advance().and_then(|_| self.type_name()).map(Tag::Object),
+            _ => return Ok(Tag::Absent),
+        };
+        self.advance().map(|_| tag)
+    }
+
+    /// `part [, part]...`
+    pub(super) fn listed(&mut self, mut part: impl FnMut(&mut Self) -> Result<Id>) -> Result<Ids> {
+        let mut parts = SmallVec::<[Id; 4]>::new();
+        while parts.is_empty() || self.take(",")? {
+            parts.push(part(self)?);
+        }
+        Ok(self.tree.add_list(&parts))
+    }
+
+    /// `( [part [, part]...] )`
+    pub(super) fn bracketed(&mut self, part: fn(&mut Self) -> Result<Id>) -> Result<Ids> {
+        self.nested(|parser| {
+            let opener = parser.expect("(")?.span;
+            let is_empty = parser.token.is(")") || parser.at_line_end();
+            let parts = if is_empty { parser.tree.add_list(&[]) } else { parser.listed(part)? };
+            parser.close(")", opener).map(|_| parts)
+        })
+    }
+
+    pub(super) fn at_line_end(&self) -> bool {
+        self.token.is_line_end() || self.token.is_end()
+    }
+
+    fn group(&mut self) -> Result<Id> {
+        let opener = self.advance()?.span;
+        let inner = self.full_expression()?;
+        self.close(")", opener)?;
+        Ok(self.node(Node::Group(inner), opener))
+    }
+
+    /// A conversion, which may carry its own tag, `Before` or `After`.
+    fn typed_prefix(&mut self, operator: &'static Symbol) -> Result<Id> {
+        let first = self.advance()?.span;
+        if !matches!(
+            (operator.text, self.tag()?),
+            (_, Tag::Absent) | ("Int", Tag::Int) | ("Float", Tag::Float) | ("Str", Tag::String)
+        ) {
+            return Err(error!(Syntax, "`{}` cannot carry this tag; leave it out", operator.text)
+                .at(first.to(self.previous.span)));
+        }
+        let operand = self.expression(PREFIX)?;
+        Ok(self.node(Node::Prefix(operator, operand), first))
+    }
+
+    pub(super) fn is_array(&self, name: Name) -> bool {
+        !self.grammar.arrays.is_empty() && self.grammar.arrays.contains_key(&*self.folded(name.span))
+    }
+
+    /// What follows a name that has just been taken.
+    pub(super) fn place_or_call(&mut self, name: Name) -> Result<Id> {
+        let root = if !self.token.is("(") {
+            Node::Variable(name)
+        } else if self.is_array(name) {
+            Node::Element(name, self.bracketed(Self::full_expression)?)
+        } else {
+            let arguments = self.bracketed(Self::full_expression)?;
+            return Ok(self.node(Node::Call(name, arguments), name.span));
+        };
+        let (root, mut fields) = (self.node(root, name.span), SmallVec::<[Id; 4]>::new());
+        while self.take("\\")? {
+            let field = self.name("a field's name")?;
+            fields.push(self.node(Node::Item(field, None), name.span));
+        }
+        if fields.is_empty() {
+            return Ok(root);
+        }
+        let fields = self.tree.add_list(&fields);
+        Ok(self.node(Node::Fields(root, fields), name.span))
+    }
+}

@@ -1,0 +1,146 @@
+//! Reading and assigning variables, elements and fields.
+
+use std::rc::Rc;
+
+use super::expressions::Typed;
+use super::names::{Home, Meaning, Named, Start};
+use super::types::Type;
+use super::{Lowered, Lowering, misparsed};
+use crate::dialects::blitz::syntax::Node;
+use crate::dialects::blitz::{arrays, convert, objects};
+use crate::error::{Error, Result, error, quoted};
+use crate::ir::Variable;
+use crate::ir::tree::{Local, NodeId, Target};
+use crate::source::Span;
+use crate::syntax::{Id, Ids};
+
+/// It holds nodes, so it serves for one read or one store.
+pub(super) struct Place {
+    pub ty: Type,
+    span: Span,
+    access: Access,
+}
+
+enum Access {
+    Named(Meaning),
+    Element(Rc<Variable>, Lowered),
+    /// The object, and the field's number.
+    Field([NodeId; 2]),
+}
+
+impl Place {
+    pub fn named(named: Named, span: Span) -> Place {
+        Place { ty: named.ty, span, access: Access::Named(named.meaning) }
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn place(&mut self, id: Id) -> Result<Place> {
+        let span = self.syntax.span(id);
+        match self.syntax.node(id) {
+            Node::Variable(name) => Ok(Place::named(self.find_or_declare(name)?, span)),
+            Node::Element(name, subscripts) => {
+                let ((array, rank, ty), count) = (self.array(name)?, self.syntax.list(subscripts).len());
+                if count != rank {
+                    let (shown, noun) =
+                        (quoted(self.text(name.span)), if rank == 1 { "subscript" } else { "subscripts" });
+                    return Err(
+                        error!(Arity, "the array {shown} takes {rank} {noun}, but has {count} here").at(span)
+                    );
+                }
+                Ok(Place { ty, span, access: Access::Element(array, self.ints(subscripts)?) })
+            }
+            Node::Fields(root, fields) => {
+                let mut place = self.place(root)?;
+                for (&id, (name, _)) in self.syntax.list(fields).iter().zip(self.items(fields)) {
+                    let (span, object) = (self.syntax.span(id), self.read(place)?);
+                    let (number, ty) = self.field(object.ty, name.span).map_err(|error| error.at(span))?;
+                    self.pay_for_node()?;
+                    place = Place {
+                        ty,
+                        span,
+                        access: Access::Field([self.node(object), self.body.tree.int(number, span)]),
+                    };
+                }
+                Ok(place)
+            }
+            _ => Err(misparsed()),
+        }
+    }
+
+    pub(super) fn ints(&mut self, ids: Ids) -> Result<Lowered> {
+        self.syntax.list(ids).iter().map(|&id| self.expression_as(id, Type::Int)).collect()
+    }
+
+    fn note_use(&mut self, local: Local, is_store: bool) -> Target {
+        let start = &mut self.body.locals[local.0 as usize].1;
+        if *start == Start::Unused {
+            *start =
+                if is_store && self.body.branches == 0 { Start::Assigned } else { Start::NeedsInitialValue };
+        }
+        Target::Local(local)
+    }
+
+    fn home_target(&mut self, home: &Home, is_store: bool) -> Target {
+        match home {
+            Home::Local(local) => self.note_use(*local, is_store),
+            Home::Global(variable)
+            | Home::Host(variable)
+            | Home::Param(variable)
+            | Home::Untyped(variable) => self.target(variable),
+        }
+    }
+
+    fn whole_array(&self, span: Span) -> Error {
+        error!(Type, "{} is an array, so it needs subscripts in brackets", quoted(self.text(span))).at(span)
+    }
+
+    pub(super) fn read(&mut self, Place { ty, span, access }: Place) -> Result<Typed> {
+        let node = match access {
+            Access::Named(Meaning::Constant(value)) => return Ok(Typed::constant(value, ty, span)),
+            Access::Named(Meaning::Array(..)) => return Err(self.whole_array(span)),
+            Access::Named(Meaning::Variable(home)) => {
+                let target = self.home_target(&home, false);
+                let held = self.body.tree.read(target, span);
+                if let Home::Local(_) | Home::Global(_) = home { held } else { self.adopt(held, ty, span)? }
+            }
+            Access::Element(array, subscripts) => {
+                let array = self.target(&array);
+                self.body.tree.modify(arrays::LOAD.giving(ty.held_as()), array, &subscripts, span)
+            }
+            Access::Field(operands) => {
+                self.on_objects(objects::LOAD_FIELD.giving(ty.held_as()), &operands, span)?
+            }
+        };
+        Ok(Typed::computed(node, ty, span))
+    }
+
+    /// Converts and stores a value, which runs before the place's own subscripts and fields.
+    pub(super) fn store(&mut self, Place { ty, span, access }: Place, value: Typed) -> Result<Typed> {
+        let whole = span.to(value.span);
+        let value = self.converted(value, ty);
+        let node = match access {
+            Access::Named(Meaning::Constant(_)) => {
+                let shown = quoted(self.text(span));
+                return Err(error!(Syntax, "{shown} is a `Const`, so it cannot be assigned to").at(span));
+            }
+            Access::Named(Meaning::Array(..)) => return Err(self.whole_array(span)),
+            Access::Named(Meaning::Variable(home)) => {
+                let value = match home {
+                    Home::Param(_) => self.body.tree.apply(&convert::WIDEN, &[value?], span),
+                    _ => value?,
+                };
+                let target = self.home_target(&home, true);
+                self.body.tree.set(target, value, span)
+            }
+            Access::Element(array, subscripts) => {
+                let (array, operands) = (self.target(&array), [&[value?], &subscripts[..]].concat());
+                self.body.tree.modify(arrays::STORE.giving(ty.held_as()), array, &operands, span)
+            }
+            Access::Field([object, number]) => {
+                self.on_objects(objects::STORE_FIELD.giving(ty.held_as()), &[value?, object, number], span)?
+            }
+        };
+        Ok(Typed::computed(node, ty, whole))
+    }
+}

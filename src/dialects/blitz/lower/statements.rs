@@ -1,0 +1,234 @@
+//! Statements. Only the one that gives the source its result has a value that counts.
+
+use super::expressions::Typed;
+use super::places::Place;
+use super::types::Type;
+use super::{Lowered, Lowering, misparsed};
+use crate::dialects::blitz::syntax::{Node, Storage};
+use crate::dialects::blitz::{arrays, convert, int, objects, operators};
+use crate::error::{Result, error, quoted};
+use crate::ir::tree::NodeId;
+use crate::source::Span;
+use crate::syntax::{Id, Ids};
+
+/// The header of either kind of `For`.
+struct For {
+    counter: Id,
+    /// Stores the first value.
+    start: NodeId,
+    /// The steps before the loop.
+    before: u32,
+    test: Typed,
+    /// The counter's value for the next pass.
+    next: Typed,
+}
+
+impl Lowering<'_> {
+    pub(super) fn statements(&mut self, ids: &[Id], is_result: bool, span: Span) -> Result<NodeId> {
+        let lower =
+            |(position, &id): (usize, &Id)| self.statement(id, is_result && position + 1 == ids.len());
+        let statements = ids.iter().enumerate().map(lower).collect::<Result<Lowered>>()?;
+        Ok(self.body.tree.block(&statements, span))
+    }
+
+    pub(super) fn statement(&mut self, id: Id, is_result: bool) -> Result<NodeId> {
+        let span = self.syntax.span(id);
+        self.compilation.guarded(|| self.any_statement(id, is_result, span)).map_err(|error| error.at(span))
+    }
+
+    /// A statement that may not run, or may run again.
+    fn branch(&mut self, id: Id, is_result: bool) -> Result<NodeId> {
+        self.body.branches += 1;
+        let lowered = self.statement(id, is_result);
+        self.body.branches -= 1;
+        lowered
+    }
+
+    fn any_statement(&mut self, id: Id, is_result: bool, span: Span) -> Result<NodeId> {
+        let syntax = self.syntax;
+        let value = match syntax.node(id) {
+            Node::Block(statements) => return self.statements(syntax.list(statements), is_result, span),
+            Node::Declare(storage, items) => return self.declaration(storage, items, span),
+            Node::Dim(arrays) => {
+                let made =
+                    syntax.list(arrays).iter().map(|&array| self.dim(array)).collect::<Result<Lowered>>()?;
+                return Ok(self.body.tree.block(&made, span));
+            }
+            Node::If(arms) => return self.choose(syntax.list(arms), is_result, span),
+            Node::While(condition, body) => {
+                let before = self.body.tree.steps_so_far();
+                let (test, body) = (self.expression_as(condition, Type::Int)?, self.branch(body, false)?);
+                let step = self.body.tree.none(span);
+                return Ok(self.body.tree.repeat(before, test, body, step, span));
+            }
+            Node::For { place, from, to, step, body } => {
+                return self.count(place, [from, to], step, body, span);
+            }
+            Node::ForEach { place, type_name, body } => return self.each(place, type_name, body, span),
+            Node::Exit => return Ok(self.body.tree.break_loop(span)),
+            Node::Return(value) => {
+                let ty = self.body.result.ok_or_else(misparsed)?;
+                let value = match value {
+                    Some(value) => self.expression_as(value, ty)?,
+                    None => self.literal(ty.initial(), span),
+                };
+                return Ok(self.body.tree.return_value(value, span));
+            }
+            Node::Delete(object) => return self.delete(object, span),
+            Node::DeleteEach(type_name) => {
+                let number = self.body.tree.int(self.object_type(type_name)? as i32, span);
+                return self.on_objects(&objects::DELETE_EACH, &[number], span);
+            }
+            Node::Insert { moved, is_after, anchor } => return self.insert(moved, is_after, anchor, span),
+            Node::Assign(place, value) => {
+                let (place, value) = (self.place(place)?, self.expression(value)?);
+                self.store(place, value)?
+            }
+            _ => self.expression(id)?,
+        };
+        let (ty, node) = (value.ty, self.node(value));
+        match ty {
+            Type::Object(_) if is_result => self.on_objects(&objects::TO_RESULT, &[node], span),
+            // A kernel gives a double, so the arms of its last `If` may mix ints and floats and stay unboxed.
+            Type::Int if is_result && !self.compilation.params.is_empty() => {
+                Ok(self.body.tree.apply(&convert::WIDEN, &[node], span))
+            }
+            _ => Ok(node),
+        }
+    }
+
+    fn stored(&mut self, place: Place, value: Typed) -> Result<NodeId> {
+        self.store(place, value).map(|stored| self.node(stored))
+    }
+
+    fn declaration(&mut self, storage: Storage, items: Ids, span: Span) -> Result<NodeId> {
+        let mut stores = Lowered::new();
+        for (name, value) in self.items(items) {
+            let value = value.map(|value| self.expression(value)).transpose()?;
+            let place = Place::named(self.declare_variable(storage, name)?, name.span);
+            stores.extend(value.map(|value| self.stored(place, value)).transpose()?);
+        }
+        stores.push(self.body.tree.none(span));
+        Ok(self.body.tree.block(&stores, span))
+    }
+
+    fn dim(&mut self, id: Id) -> Result<NodeId> {
+        let (Node::Element(name, bounds), span) = (self.syntax.node(id), self.syntax.span(id)) else {
+            return Err(misparsed());
+        };
+        let mut operands = self.ints(bounds)?;
+        self.check_dim(name.span)?;
+        let ((array, rank, ty), count) = (self.array(name)?, operands.len());
+        if count != rank {
+            let shown = quoted(self.text(name.span));
+            return Err(error!(
+                Type,
+                "every `Dim` of {shown} must keep its count of dimensions, {rank}, but this has {count}"
+            )
+            .at(span));
+        }
+        operands.insert(0, self.literal(ty.initial(), span));
+        let array = self.target(&array);
+        Ok(self.body.tree.modify(&arrays::DIM, array, &operands, span))
+    }
+
+    fn choose(&mut self, arms: &[Id], is_result: bool, span: Span) -> Result<NodeId> {
+        let lower = |&id: &Id| match self.syntax.node(id) {
+            Node::Block(_) => self.branch(id, is_result),
+            _ => self.expression_as(id, Type::Int),
+        };
+        let arms = arms.iter().map(lower).collect::<Result<Lowered>>()?;
+        Ok(self.body.tree.choose(&arms, span))
+    }
+
+    /// `For place = from To to Step step`. The place is evaluated anew for each use.
+    fn count(
+        &mut self,
+        counter: Id,
+        [from, to]: [Id; 2],
+        step: Option<Id>,
+        body: Id,
+        span: Span,
+    ) -> Result<NodeId> {
+        let (place, at) = (self.place(counter)?, self.syntax.span(counter));
+        let ty = place.ty;
+        if !ty.is_number() {
+            return Err(error!(
+                Type,
+                "`For ... To` counts in an int or a float, not in {}",
+                self.described(ty)
+            )
+            .at(at));
+        }
+        let start = self.expression(from).and_then(|from| self.stored(place, from))?;
+        let before = self.body.tree.steps_so_far();
+        let ends = [self.expression(counter)?, self.expression(to).and_then(|to| self.convert(to, ty))?];
+        let step = match step {
+            Some(step) => self.constant(step, ty, "a loop's `Step`")?,
+            None if ty == Type::Int => int(1),
+            None => 1.0.into(),
+        };
+        // Only a float can be neither past the end nor within it.
+        let (is_within, is_past) = match step.as_number() {
+            Some(step) if step > 0.0 => (&operators::AT_MOST, &operators::GREATER),
+            _ => (&operators::AT_LEAST, &operators::LESS),
+        };
+        let test = if ty == Type::Int {
+            self.apply(is_within, ends, Type::Int, at)?
+        } else {
+            let is_past = self.apply(is_past, ends, Type::Int, at)?;
+            self.apply(&operators::NOT, [is_past], Type::Int, at)?
+        };
+        let operands = [self.expression(counter)?, Typed::constant(step, ty, at)];
+        let next = self.apply(&operators::ADD, operands, ty, at)?;
+        self.repeat(For { counter, start, before, test, next }, body, span)
+    }
+
+    /// `For place = Each T`
+    fn each(&mut self, counter: Id, type_name: Span, body: Id, span: Span) -> Result<NodeId> {
+        let (place, at) = (self.place(counter)?, self.syntax.span(counter));
+        let (ty, first) = (place.ty, self.of_type("First", type_name, at)?);
+        let start = self.stored(place, first)?;
+        let before = self.body.tree.steps_so_far();
+        let (current, null) = (self.expression(counter)?, Typed::constant(ty.initial(), ty, at));
+        let test = self.same_object(false, current, null, at)?;
+        let current = self.expression_as(counter, ty)?;
+        let next = Typed::computed(self.on_objects(&objects::AFTER, &[current], at)?, ty, at);
+        self.repeat(For { counter, start, before, test, next }, body, span)
+    }
+
+    fn repeat(
+        &mut self,
+        For { counter, start, before, test, next }: For,
+        body: Id,
+        span: Span,
+    ) -> Result<NodeId> {
+        // Before the body, where a `Local` could give the counter's name another meaning.
+        let step = self.place(counter).and_then(|place| self.stored(place, next))?;
+        let (test, body) = (self.node(test), self.branch(body, false)?);
+        let turns = self.body.tree.repeat(before, test, body, step, span);
+        Ok(self.body.tree.block(&[start, turns], span))
+    }
+
+    fn delete(&mut self, object: Id, span: Span) -> Result<NodeId> {
+        let object = self.expression(object)?;
+        if !object.ty.is_object() {
+            return Err(self.mismatch("Delete", &[object.ty]));
+        }
+        let object = self.node(object);
+        self.on_objects(&objects::DELETE, &[object], span)
+    }
+
+    fn insert(&mut self, moved: Id, is_after: bool, anchor: Id, span: Span) -> Result<NodeId> {
+        let (moved, anchor) = (self.expression(moved)?, self.expression(anchor)?);
+        if !moved.ty.common(anchor.ty).is_some_and(Type::is_object) {
+            return Err(self.mismatch("Insert", &[moved.ty, anchor.ty]));
+        }
+        let operands = [self.node(moved), self.node(anchor)];
+        self.on_objects(
+            if is_after { &objects::INSERT_AFTER } else { &objects::INSERT_BEFORE },
+            &operands,
+            span,
+        )
+    }
+}

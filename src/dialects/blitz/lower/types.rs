@@ -1,0 +1,188 @@
+//! Types, tags, and the declarations of `Type`.
+
+use std::borrow::Cow;
+
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
+
+use super::Lowering;
+use crate::compilation::{nearest, unknown_name};
+use crate::dialects::blitz::syntax::{Name, Node, Tag};
+use crate::error::{Error, Result, error, quoted};
+use crate::ir::Ty;
+use crate::limits::Meter;
+use crate::source::Span;
+use crate::syntax::Id;
+use crate::value::{List, Text, Value};
+
+/// What a type or a field takes in the tables here.
+const BYTES_PER_ENTRY: usize = 160;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Type {
+    Int,
+    Float,
+    String,
+    /// An index in [`ObjectTypes`].
+    Object(u32),
+    /// Of the literal alone.
+    Null,
+}
+
+impl Type {
+    /// Of a host's value.
+    pub fn of(value: &Value) -> Option<Type> {
+        match value {
+            Value::Int(_) => Some(Type::Int),
+            Value::Float(_) => Some(Type::Float),
+            Value::Text(_) => Some(Type::String),
+            _ => None,
+        }
+    }
+
+    pub fn initial(self) -> Value {
+        match self {
+            Type::Int => Value::Int(0),
+            Type::Float => Value::Float(0.0),
+            Type::String => Text::EMPTY.into(),
+            Type::Object(_) | Type::Null => Value::None,
+        }
+    }
+
+    pub fn held_as(self) -> Ty {
+        match self {
+            Type::Int => Ty::Int,
+            Type::Float => Ty::Float,
+            _ => Ty::Boxed,
+        }
+    }
+
+    pub fn is_number(self) -> bool {
+        matches!(self, Type::Int | Type::Float)
+    }
+
+    pub fn is_object(self) -> bool {
+        matches!(self, Type::Object(_) | Type::Null)
+    }
+
+    /// What two operands are converted to, if they go together.
+    pub fn common(self, other: Type) -> Option<Type> {
+        match (self, other) {
+            _ if self == other => Some(self),
+            (Type::Null, object @ Type::Object(_)) | (object @ Type::Object(_), Type::Null) => Some(object),
+            _ if self.is_object() || other.is_object() => None,
+            (Type::String, _) | (_, Type::String) => Some(Type::String),
+            _ => Some(Type::Float),
+        }
+    }
+}
+
+pub(super) type ObjectTypes<'a> = IndexMap<Cow<'a, str>, ObjectType<'a>, RandomState>;
+
+#[derive(Default)]
+pub(super) struct ObjectType<'a> {
+    /// As it is declared.
+    name: &'a str,
+    fields: IndexMap<Cow<'a, str>, Type, RandomState>,
+    /// A list.
+    pub initial_fields: Value,
+}
+
+impl Lowering<'_> {
+    /// The names come first, since a field may be of any type.
+    pub(super) fn declare_types(&mut self, statements: &[Id]) -> Result<()> {
+        let syntax = self.syntax;
+        let declarations = statements.iter().filter_map(|&statement| match syntax.node(statement) {
+            Node::Type(name, fields) => Some((name, fields)),
+            _ => None,
+        });
+        for (name, _) in declarations.clone() {
+            self.compilation.heap.take(2 * BYTES_PER_ENTRY)?;
+            let declared = ObjectType { name: self.text(name), ..ObjectType::default() };
+            if self.types.insert(self.folded(name), declared).is_some() {
+                return Err(self.declared_twice("the type", name));
+            }
+        }
+        for (index, (_, fields)) in declarations.enumerate() {
+            for (field, _) in self.items(fields) {
+                self.compilation.heap.take(BYTES_PER_ENTRY)?;
+                let (name, ty) = (self.folded(field.span), self.declared_type(field)?);
+                if self.types[index].fields.insert(name, ty).is_some() {
+                    return Err(self.declared_twice("the field", field.span));
+                }
+            }
+            let (declared, meter) = (&mut self.types[index], &mut Meter::for_host(&self.compilation.heap));
+            declared.initial_fields =
+                List::build(meter, declared.fields.len(), |_, field| Ok(declared.fields[field].initial()))?
+                    .into();
+        }
+        Ok(())
+    }
+
+    pub(super) fn declared_twice(&self, what: &str, name: Span) -> Error {
+        error!(Syntax, "{what} {} is declared twice; names ignore case and tags", quoted(self.text(name)))
+            .at(name)
+    }
+
+    pub(super) fn object_type(&self, name: Span) -> Result<u32> {
+        self.types.get_index_of(&self.folded(name)).map(|index| index as u32).ok_or_else(|| {
+            let suggestion = nearest(self.text(name), self.types.values().map(|declared| declared.name));
+            unknown_name("type", self.text(name), suggestion).at(name)
+        })
+    }
+
+    /// The field's number and type.
+    pub(super) fn field(&self, owner: Type, name: Span) -> Result<(i32, Type)> {
+        let Type::Object(index) = owner else {
+            return Err(error!(Type, "`\\` needs an object before it, not {}", self.described(owner)));
+        };
+        let ObjectType { name: owner, fields, .. } = &self.types[index as usize];
+        fields.get_full(&self.folded(name)).map(|(number, _, &ty)| (number as i32, ty)).ok_or_else(|| {
+            let what = format!("field of {} named", quoted(owner));
+            unknown_name(&what, self.text(name), nearest(self.text(name), fields.keys())).at(name)
+        })
+    }
+
+    pub(super) fn tagged(&self, tag: Tag) -> Result<Option<Type>> {
+        Ok(match tag {
+            Tag::Absent => None,
+            Tag::Int => Some(Type::Int),
+            Tag::Float => Some(Type::Float),
+            Tag::String => Some(Type::String),
+            Tag::Object(name) => Some(Type::Object(self.object_type(name)?)),
+        })
+    }
+
+    /// The type of a name that appears for the first time.
+    pub(super) fn declared_type(&self, name: Name) -> Result<Type> {
+        Ok(self.tagged(name.tag)?.unwrap_or(Type::Int))
+    }
+
+    pub(super) fn check_tag(&self, name: Name, ty: Type) -> Result<()> {
+        match self.tagged(name.tag)? {
+            Some(tagged) if tagged != ty => {
+                let (shown, ty, tagged) =
+                    (quoted(self.text(name.span)), self.described(ty), self.described(tagged));
+                Err(error!(
+                    Type,
+                    "{shown} gives {ty}, but its tag here says {tagged}; a name has only one type"
+                )
+                .at(name.span))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The type with its article, for messages.
+    pub(super) fn described(&self, ty: Type) -> Cow<'static, str> {
+        match ty {
+            Type::Int => "an int".into(),
+            Type::Float => "a float".into(),
+            Type::String => "a string".into(),
+            Type::Null => "`Null`".into(),
+            Type::Object(index) => {
+                format!("an object of type {}", quoted(self.types[index as usize].name)).into()
+            }
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! `blitz`, the expressions and statements of Blitz3D. `docs/dialects/blitz.md` is its specification.
+//!
+//! Types are checked and conversions are spelt out when lowering, so an operation's operands have the types that it
+//! expects. A float is a double that an `f32` holds exactly, and `Null` is none.
+
+mod arrays;
+mod builtins;
+mod convert;
+mod expressions;
+mod lower;
+mod objects;
+mod operators;
+mod statements;
+mod syntax;
+mod tokens;
+
+use std::borrow::Cow;
+
+use super::{Dialect, lower_case};
+use crate::compilation::Compilation;
+use crate::error::{Error, Result};
+use crate::ir::tree::Unit;
+use crate::ir::{Mutation, Ty};
+use crate::limits::Meter;
+use crate::syntax::Parser;
+use crate::value::Value;
+
+pub(super) static DIALECT: Dialect =
+    Dialect { name: "blitz", switches: &[], has_ints: true, fold_name, adopt, arrays: None, compile };
+
+/// A tag is no part of a name.
+fn fold_name(name: &str) -> Cow<'_, str> {
+    lower_case(name.strip_suffix(['%', '#', '$']).filter(|bare| !bare.is_empty()).unwrap_or(name))
+}
+
+fn adopt(_: &mut Meter, value: Value) -> Result<Value> {
+    Ok(if let Value::Int(wide) = value { int(wide as i32) } else { value })
+}
+
+fn compile(compilation: &Compilation) -> Result<Unit> {
+    let mut parser = Parser::new(syntax::Blitz::default(), compilation)?;
+    let statements = parser.source()?;
+    lower::lower(compilation, &parser.tree, &parser.grammar.arrays, &statements)
+}
+
+fn int(number: i32) -> Value {
+    Value::Int(number.into())
+}
+
+/// For an operand that the type checker should have refused.
+#[cold]
+fn ill_typed() -> Error {
+    Error::internal("an operand does not have its checked type")
+}
+
+/// One access to an element or a field, in the forms that give an int, a float and anything else.
+struct Access([Mutation; 3]);
+
+impl Access {
+    const fn new(
+        name: &'static str,
+        apply: fn(&mut Meter, &mut Value, &mut [Value]) -> Result<Value>,
+    ) -> Access {
+        Access([
+            Mutation { name, apply, gives: Ty::Int },
+            Mutation { name, apply, gives: Ty::Float },
+            Mutation { name, apply, gives: Ty::Boxed },
+        ])
+    }
+
+    fn giving(&self, ty: Ty) -> &Mutation {
+        let [int, float, boxed] = &self.0;
+        match ty {
+            Ty::Int => int,
+            Ty::Float => float,
+            Ty::Boxed => boxed,
+        }
+    }
+}
