@@ -37,6 +37,8 @@ static void check_refused(expr_ctx *ctx, const char *text) {
     REFUSED(expr_set_fn(ctx, text, 0, 0, 0, read_user, NULL, NULL));
     REFUSED(expr_set_value_fn(ctx, text, 0, 0, 0, give_none, NULL, NULL));
     REFUSED(expr_remove_fn(ctx, text));
+    REFUSED(expr_define_fn(ctx, text, 0, "1", -1));
+    REFUSED(expr_define_operator(ctx, text, 4, "1", -1));
     CHECK(number == UNTOUCHED && value == one && !program && !kernel);
     expr_value_free(one);
 }

@@ -11,6 +11,7 @@ int run_c_suite(bool makes_machine_code) {
     program_tests();
     report_tests();
     function_tests();
+    definition_tests();
     resolver_tests();
     kernel_tests();
     column_tests();

@@ -596,7 +596,8 @@ expr_status expr_set_value_fn(expr_ctx *ctx,
 
 /**
  * Removes a function that the host or a source defined; a missing one is `EXPR_ERR_UNKNOWN_NAME`, and so is
- * a call to it that an existing program reaches. The context's thread.
+ * a call to it that an existing program reaches. In `fusion`, what is already compiled keeps a function or
+ * an operator that was defined by text. The context's thread.
  */
 EXPR_API expr_status expr_remove_fn(expr_ctx *ctx, const char *name);
 
@@ -618,6 +619,33 @@ expr_status expr_set_resolver(expr_ctx *ctx,
  * nothing. The callback's own thread.
  */
 EXPR_API void expr_fail(const char *message);
+
+/**
+ * Defines a function of `param_count` parameters by the text of its body, in a dialect that has such
+ * definitions: `fusion`. In any other, or for a name or a count that the dialect does not allow, this is
+ * `EXPR_ERR_ARGUMENT`. An error in the body has its span in `body`. A failure changes nothing.
+ *
+ * Only what is compiled afterwards calls it: existing programs, kernels and definitions keep what they were
+ * compiled with. The option `read_only` does not hold the host back. `expr_remove_fn` removes it.
+ * The context's thread.
+ */
+EXPR_API
+expr_status expr_define_fn(expr_ctx *ctx,
+                           const char *name,
+                           int32_t param_count,
+                           const char *body,
+                           ptrdiff_t len);
+
+/**
+ * As `expr_define_fn`, for a binary operator at a level of the dialect's table. `expr_remove_fn` takes its
+ * symbol. The context's thread.
+ */
+EXPR_API
+expr_status expr_define_operator(expr_ctx *ctx,
+                                 const char *symbol,
+                                 int32_t level,
+                                 const char *body,
+                                 ptrdiff_t len);
 
 /**
  * The message of the last failure on `ctx` or one of its programs; "" if there was none or `ctx` is NULL.

@@ -19,6 +19,7 @@
 mod api;
 mod columns;
 mod compilation;
+mod definitions;
 mod dialects;
 mod error;
 mod ffi;

@@ -2,7 +2,7 @@
 //!
 //! No borrow is held while anything of the host's is dropped, since its destructors may call back in.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, Ref, RefCell};
 use std::num::NonZeroUsize;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -11,7 +11,9 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 use lasso::{Capacity, Key, Rodeo, Spur};
 
+use crate::definitions::Definitions;
 use crate::error::Result;
+use crate::ir::tree::Function;
 use crate::ir::{Callable, Resolver, Variable, Watch};
 use crate::limits::memory_refused;
 
@@ -63,6 +65,8 @@ impl Variables {
 pub(crate) struct Namespace {
     variables: RefCell<Variables>,
     functions: RefCell<IndexMap<Arc<str>, Callable, RandomState>>,
+    /// These hide `functions` from what is compiled next. They hold nothing of the host's.
+    definitions: RefCell<Definitions>,
     resolver: RefCell<Option<Rc<Resolver>>>,
     pub watch: Rc<Watch>,
     has_ints: bool,
@@ -74,6 +78,7 @@ impl Namespace {
         Namespace {
             variables: RefCell::new(Variables::new()),
             functions: RefCell::default(),
+            definitions: RefCell::default(),
             resolver: RefCell::default(),
             watch: Rc::default(),
             has_ints,
@@ -124,9 +129,23 @@ impl Namespace {
         self.functions.borrow().keys().map(|name| name.to_string()).collect()
     }
 
+    pub fn definitions(&self) -> Ref<'_, Definitions> {
+        self.definitions.borrow()
+    }
+
+    /// Makes a bound function the one that later sources call by its name or symbol.
+    pub fn keep(&self, function: &Rc<Function>) {
+        self.definitions.borrow_mut().insert(function);
+        self.watch.advance_epoch();
+    }
+
     /// Gives the function that it replaces, for the caller to drop when it is ready for a destructor.
     #[must_use]
     pub fn define(&self, name: Arc<str>, function: Callable) -> Option<Callable> {
+        if self.definitions().get(&name).is_some_and(|bound| bound.level().is_none()) {
+            self.definitions.borrow_mut().remove(&name);
+            self.watch.advance_epoch();
+        }
         let replaced = self.functions.borrow_mut().insert(name, function.clone());
         if replaced.as_ref() != Some(&function) {
             self.watch.disarm_all();
@@ -140,8 +159,9 @@ impl Namespace {
     /// Whether there was such a function.
     pub fn remove_function(&self, name: &str) -> bool {
         let removed = self.functions.borrow_mut().swap_remove(name);
+        let was_bound = self.definitions.borrow_mut().remove(name);
         self.invalidate();
-        removed.is_some()
+        removed.is_some() || was_bound
     }
 
     pub fn resolver(&self) -> Option<Rc<Resolver>> {
@@ -163,6 +183,6 @@ impl Namespace {
     pub fn clear(&self) {
         self.invalidate();
         self.variables.borrow().cells.iter().for_each(|variable| variable.clear());
-        let _released = (self.functions.take(), self.resolver.take());
+        let _released = (self.functions.take(), self.definitions.take(), self.resolver.take());
     }
 }

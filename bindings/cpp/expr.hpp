@@ -648,6 +648,16 @@ public:
                                 detail::destroy<Function>));
     }
 
+    void define_fn(const std::string &name, int param_count, std::string_view body) {
+        check(expr_define_fn(get(), detail::name(name), param_count, detail::data(body),
+                             detail::length(body)));
+    }
+
+    void define_operator(const std::string &symbol, int level, std::string_view body) {
+        check(expr_define_operator(get(), detail::name(symbol), level, detail::data(body),
+                                   detail::length(body)));
+    }
+
     void remove_fn(const std::string &name) { check(expr_remove_fn(get(), detail::name(name))); }
 
     /// `resolver` takes a `std::string_view` and returns a `std::optional<Value>`, empty for a name it does

@@ -39,7 +39,8 @@ impl Cache {
     #[inline(never)]
     fn compile(&self, state: &Rc<State>, source: &[u8], epoch: u64) -> Result<Program> {
         let (program, bytes) = (Program::new(state, source)?, bytes_for(source));
-        if bytes > MAX_BYTES / 4 {
+        // A source whose compilation defined something must do so again the next time.
+        if bytes > MAX_BYTES / 4 || state.namespace.watch.epoch() != epoch {
             return Ok(program);
         }
         // What is evicted is dropped last, since that may run a destructor of the host's.

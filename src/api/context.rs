@@ -8,7 +8,7 @@ use super::cache::Cache;
 use super::options::Options;
 use super::{Program, Report};
 use crate::compilation::Compilation;
-use crate::dialects::{self, Dialect};
+use crate::dialects::{self, Dialect, Head};
 use crate::error::{Error, Result, error};
 use crate::ir::Variable;
 use crate::ir::tree::Unit;
@@ -66,6 +66,8 @@ pub(super) enum Purpose<'a> {
         params: &'a [Rc<Variable>],
         names: &'a [&'a str],
     },
+    /// The body of a function or an operator that the host defines.
+    Definition(Head<'a>),
     /// Its names alone. The built-ins that it calls are added here.
     Listing(&'a mut Vec<(crate::source::Span, &'static str)>),
 }
@@ -114,7 +116,10 @@ impl Context {
             return Ok(());
         }
         let (mut options, mut limits) = (state.options.get(), state.limits.get());
-        options.set(&mut limits, state.dialect, name, value)?;
+        match state.dialect.settings.iter().find(|setting| setting.name == name) {
+            Some(setting) => options.mode = (setting.apply)(options.mode, value, &state.namespace)?,
+            None => options.set(&mut limits, state.dialect, name, value)?,
+        }
         state.options.set(options);
         state.limits.set(limits);
         state.heap.set_limit(limits.memory);
@@ -125,7 +130,8 @@ impl Context {
     /// Compiles a source without running it, and changes nothing in the context.
     ///
     /// What each name refers to is fixed now; its value and binding are read at each run. Functions that the
-    /// source defines reach the context each time it starts to run.
+    /// source defines reach the context each time it starts to run. `fusion` is the exception: there its functions
+    /// and operators reach the context once, when this succeeds.
     pub fn compile(&self, source: impl AsRef<[u8]>) -> Result<Program> {
         Program::new(&self.state, source.as_ref())
     }
@@ -224,7 +230,21 @@ impl State {
             signal: &self.signal,
             listed_builtins: matches!(purpose, Purpose::Listing(_)).then(RefCell::default),
         };
-        let unit = (self.dialect.compile)(&compilation).map_err(|error| error.within(&source))?;
+        let unit = match (&purpose, self.dialect.definer) {
+            (&Purpose::Definition(head), Some(definer)) => {
+                (definer.check)(head, options.mode).map_err(|why| error!(Argument, "{why}"))?;
+                (definer.compile)(&compilation, head)
+            }
+            (Purpose::Definition(_), None) => {
+                let name = self.dialect.name;
+                return Err(error!(
+                    Argument,
+                    "the `{name}` dialect cannot define a function or an operator by its body"
+                ));
+            }
+            _ => (self.dialect.compile)(&compilation),
+        }
+        .map_err(|error| error.within(&source))?;
         if let (Purpose::Listing(builtins), Some(listed)) = (purpose, compilation.listed_builtins) {
             *builtins = listed.into_inner();
         }

@@ -119,7 +119,8 @@ impl Context {
     }
 
     /// Removes a function that the host or a source defined. A missing one is an `UnknownName` error, and so is a
-    /// call to it that an existing program reaches.
+    /// call to it that an existing program reaches. In `fusion`, `name` may be an operator's symbol, and what is
+    /// already compiled keeps a function or an operator that was defined by text.
     pub fn remove_function(&self, name: &str) -> Result<()> {
         if !self.state.namespace.remove_function(&self.folded(name)?) {
             return Err(unknown_name("function", name, None::<&str>));

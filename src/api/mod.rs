@@ -3,6 +3,7 @@
 mod cache;
 mod columns;
 mod context;
+mod definitions;
 mod executable;
 mod functions;
 mod kernel;

@@ -5,6 +5,7 @@ use indexmap::IndexSet;
 use super::Context;
 use super::context::Purpose;
 use crate::error::Result;
+use crate::ir::tree::Link;
 use crate::source::Span;
 
 /// The names in a source, each once in a list, in order of appearance.
@@ -39,9 +40,12 @@ impl Context {
         let mut builtins = Vec::new();
         let (_, unit) = self.state.compile(source.as_ref(), Purpose::Listing(&mut builtins))?;
         let own: IndexSet<&str> =
-            unit.functions.iter().filter_map(|function| function.name.as_deref()).collect();
-        let callees =
-            unit.bodies().flat_map(|body| &body.callees).filter(|callee| !own.contains(&*callee.name));
+            unit.called_by_name().filter_map(|function| function.name.as_deref()).collect();
+        let callees = unit.bodies().flat_map(|body| &body.callees).filter(|callee| match &callee.link {
+            Link::ByName => !own.contains(&*callee.name),
+            Link::Itself => false,
+            Link::To(bound) => bound.source_id != unit.main.source_id && bound.level().is_none(),
+        });
         Ok(Names {
             reads: in_order(
                 unit.variable_uses().filter_map(|used| Some((used.first_read?, &*used.variable.name))),

@@ -49,7 +49,7 @@ impl Options {
         }
     }
 
-    /// Sets any option but `seed`, here or in `limits`.
+    /// Sets any option but `seed` and the dialect's settings, here or in `limits`.
     pub fn set(&mut self, limits: &mut Limits, dialect: &Dialect, name: &str, value: i64) -> Result<()> {
         let refusal = |allowed: &str| error!(Argument, "the option `{name}` takes {allowed}, not {value}");
         let switch = || if matches!(value, 0 | 1) { Ok(value == 1) } else { Err(refusal("0 or 1")) };
@@ -79,7 +79,10 @@ impl Options {
             }
             _ => {
                 let Some(&(_, bit)) = dialect.switches.iter().find(|(known, _)| *known == name) else {
-                    let known = NAMES.into_iter().chain(dialect.switches.iter().map(|&(known, _)| known));
+                    let known = NAMES
+                        .into_iter()
+                        .chain(dialect.switches.iter().map(|&(known, _)| known))
+                        .chain(dialect.settings.iter().map(|setting| setting.name));
                     let hint = crate::compilation::nearest(name, known)
                         .map(|other| format!("; did you mean `{other}`?"));
                     return Err(error!(

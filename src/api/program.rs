@@ -117,13 +117,14 @@ pub(super) fn check_writes(
             }
             (span, _) => read_only.then(|| (span, used.variable.read_only_error())),
         });
-    let definitions = unit.definitions().filter(|_| read_only).map(|function| {
-        let name = quoted(function.name.as_deref().unwrap_or_default());
-        (
-            function.span,
-            error!(ReadOnly, "the function {name} cannot be defined while the option `read_only` is set"),
-        )
-    });
+    let definitions =
+        unit.functions.iter().filter(|function| read_only && !function.is_private).map(|function| {
+            let name = quoted(function.name.as_deref().unwrap_or_default());
+            (
+                function.span,
+                error!(ReadOnly, "the function {name} cannot be defined while the option `read_only` is set"),
+            )
+        });
     writes
         .chain(definitions)
         .min_by_key(|(span, _)| span.start)
@@ -134,7 +135,9 @@ impl Program {
     pub(super) fn new(context: &Rc<State>, bytes: &[u8]) -> Result<Program> {
         let options = context.options.get();
         let (source, unit) = context.compile(bytes, Purpose::Program)?;
-        check_writes(&unit, options.read_only, |_| false).map_err(|error| error.within(&source))?;
+        check_writes(&unit, options.read_only, |_| false)
+            .and_then(|()| context.keep_definitions(&unit))
+            .map_err(|error| error.within(&source))?;
         Ok(Program(Rc::new(Compiled {
             entry: Cell::new(enter_with_checks),
             chain: Cell::default(),

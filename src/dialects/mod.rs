@@ -14,12 +14,15 @@ use std::borrow::Cow;
 use crate::compilation::Compilation;
 use crate::error::Result;
 use crate::ir::tree::Unit;
+use crate::namespace::Namespace;
 use crate::value::Adopt;
 
 pub(crate) struct Dialect {
     pub name: &'static str,
     /// Its own options, each with its bit of the mode.
     pub switches: &'static [(&'static str, u32)],
+    /// Its own options that are more than on or off.
+    pub settings: &'static [Setting],
     /// Whether it tells ints from floats.
     pub has_ints: bool,
     /// The one spelling of a name, for the host's names as for a source's.
@@ -28,6 +31,29 @@ pub(crate) struct Dialect {
     /// Present if `A` can be a scalar and an array at once.
     pub arrays: Option<Arrays>,
     pub compile: fn(&Compilation) -> Result<Unit>,
+    /// Present if the host may define functions and operators by their text.
+    pub definer: Option<Definer>,
+}
+
+pub(crate) struct Setting {
+    pub name: &'static str,
+    /// Gives the mode with the value in it, or an `argument` error.
+    pub apply: fn(mode: u32, value: i64, &Namespace) -> Result<u32>,
+}
+
+/// What a definition says before its body.
+#[derive(Clone, Copy)]
+pub(crate) enum Head<'a> {
+    Function { name: &'a str, param_count: i64 },
+    Operator { symbol: &'a str, level: i64 },
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Definer {
+    /// Says why the dialect does not allow a head.
+    pub check: fn(Head, mode: u32) -> Result<(), String>,
+    /// Compiles the source as the body for a checked head, to a unit with that one bound function.
+    pub compile: fn(&Compilation, Head) -> Result<Unit>,
 }
 
 /// How the host reaches arrays that have names of their own, beside those of the scalars.

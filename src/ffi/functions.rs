@@ -115,7 +115,8 @@ pub unsafe extern "C" fn expr_set_value_fn(
 }
 
 /// Removes a function that the host or a source defined; a missing one is `EXPR_ERR_UNKNOWN_NAME`, and so is
-/// a call to it that an existing program reaches. The context's thread.
+/// a call to it that an existing program reaches. In `fusion`, what is already compiled keeps a function or
+/// an operator that was defined by text. The context's thread.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn expr_remove_fn(ctx: *mut expr_ctx, name: *const c_char) -> expr_status {
     // SAFETY: the header's rules for pointers.

@@ -15,6 +15,8 @@ mod program;
 mod kernel;
 
 mod functions;
+
+mod definitions;
 mod report;
 mod value;
 

@@ -2,11 +2,13 @@
 //!
 //! Every node gives a value, and operands run from left to right.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use super::{Mutation, Operation, Ty, Variable};
-use crate::error::Error;
+use crate::error::{Error, Result};
+use crate::limits::{Charge, Heap};
 use crate::source::Span;
 use crate::value::Value;
 
@@ -20,8 +22,8 @@ pub(crate) struct Nodes {
     pub(super) len: u32,
 }
 
-/// A function's parameters are its first locals. Any other must be set on every path before it is read, by the
-/// first node that sets it.
+/// A function's parameters are its first locals. Any other may be read only when it has been set, by a node
+/// that comes earlier in the tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Local(pub u32);
 
@@ -47,6 +49,8 @@ pub(crate) enum Kind {
         variable: VariableId,
         otherwise: Option<NodeId>,
     },
+    /// The float 1 if the variable is set, else 0. No resolver is asked.
+    IsSet(VariableId),
     /// Gives the value.
     Set {
         target: Target,
@@ -102,12 +106,45 @@ pub(crate) struct VariableUse {
     pub variable: Rc<Variable>,
     pub first_read: Option<Span>,
     pub first_write: Option<Span>,
+    /// Whether a write may find it unset.
+    pub creates: bool,
 }
 
-/// A function that is looked up by name at each run, so that defining it again changes it for earlier callers.
+/// How a call finds its function.
+pub(crate) enum Link {
+    /// At each run, so that defining the name again changes it for earlier callers.
+    ByName,
+    /// It is the function that makes the call.
+    Itself,
+    /// This one for good. It is older than its caller, so these links form no cycle.
+    To(Rc<Function>),
+}
+
 pub(crate) struct Callee {
     pub name: Arc<str>,
+    pub link: Link,
     pub first_call: Span,
+}
+
+/// Takes a chain of definitions apart one at a time, so that dropping never recurses.
+impl Drop for Callee {
+    fn drop(&mut self) {
+        let unlink = |callee: &mut Callee| match std::mem::replace(&mut callee.link, Link::ByName) {
+            Link::To(function) => Rc::into_inner(function).map(|function| function.callees),
+            _ => None,
+        };
+        let mut dying = Vec::from_iter(unlink(self));
+        while let Some(mut callees) = dying.pop() {
+            dying.extend(callees.iter_mut().filter_map(unlink));
+        }
+    }
+}
+
+/// Marks a function that is called by [`Link::To`], and that reaches the context when its source is compiled.
+pub(crate) struct Bound {
+    /// Present for an operator, whose symbol is the function's name.
+    level: Option<u8>,
+    charge: OnceCell<Charge>,
 }
 
 /// A script's function, or the top level of a source.
@@ -116,6 +153,7 @@ pub(crate) struct Function {
     pub name: Option<Arc<str>>,
     /// Only its own source can call it: it never reaches the context.
     pub is_private: bool,
+    pub bound: Option<Bound>,
     /// The name with the parameters, for messages.
     pub signature: Box<str>,
     /// Where the name is defined; for the top level, the place of the value that it gives.
@@ -149,6 +187,34 @@ impl Function {
         Function { is_private: true, ..self }
     }
 
+    /// `level` makes it an operator.
+    pub fn bound(self, level: Option<u8>) -> Function {
+        Function { bound: Some(Bound { level, charge: OnceCell::new() }), ..self }
+    }
+
+    pub fn level(&self) -> Option<u8> {
+        self.bound.as_ref()?.level
+    }
+
+    /// Counts a bound function on `heap` for as long as it lives.
+    pub fn charge_to(&self, heap: &Rc<Heap>) -> Result<()> {
+        /// A constant, an error, a variable or a callee, beside its text.
+        const BYTES_PER_PART: usize = 192;
+        let texts =
+            (self.constants.iter().map(|value| if let Value::Text(text) = value { text } else { "" }))
+                .chain(self.errors.iter().map(Error::message))
+                .chain(self.variables.iter().map(|used| &*used.variable.name))
+                .chain(self.callees.iter().map(|callee| &*callee.name))
+                .chain([self.name.as_deref().unwrap_or_default(), &self.signature]);
+        let bytes = size_of::<Function>()
+            + size_of_val(&*self.nodes)
+            + size_of_val(&*self.children)
+            + texts.map(|text| BYTES_PER_PART + text.len()).sum::<usize>();
+        let charge = Charge::new(heap, bytes)?;
+        self.bound.as_ref().map(|bound| bound.charge.set(charge));
+        Ok(())
+    }
+
     #[inline]
     pub fn node(&self, id: NodeId) -> &Node {
         &self.nodes[id.0 as usize]
@@ -167,7 +233,7 @@ impl Function {
 /// A compiled source.
 pub(crate) struct Unit {
     pub main: Rc<Function>,
-    /// No two have one name.
+    /// No two have one name, unless they are bound.
     pub functions: Vec<Rc<Function>>,
 }
 
@@ -178,7 +244,11 @@ impl Unit {
 
     /// The functions that reach the context each time the source starts to run.
     pub fn definitions(&self) -> impl Iterator<Item = &Rc<Function>> {
-        self.functions.iter().filter(|function| !function.is_private)
+        self.called_by_name().filter(|function| !function.is_private)
+    }
+
+    pub fn called_by_name(&self) -> impl Iterator<Item = &Rc<Function>> {
+        self.functions.iter().filter(|function| function.bound.is_none())
     }
 
     /// Those of the context's variables.

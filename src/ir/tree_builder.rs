@@ -6,7 +6,9 @@ use std::sync::Arc;
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
-use super::tree::{Callee, Function, Kind, Local, Node, NodeId, Nodes, Target, VariableId, VariableUse};
+use super::tree::{
+    Callee, Function, Kind, Link, Local, Node, NodeId, Nodes, Target, VariableId, VariableUse,
+};
 use super::{Mutation, Operation, Ty, Variable};
 use crate::error::Error;
 use crate::source::Span;
@@ -14,6 +16,13 @@ use crate::value::Value;
 
 /// Steps for a call's own work, beside the size of what it calls.
 const CALL_STEPS: u32 = 2;
+
+#[derive(PartialEq, Eq, Hash)]
+enum CalleeKey {
+    Name(Arc<str>),
+    Itself,
+    Address(*const Function),
+}
 
 /// A node may be used once, except one without operands, which may be used any number of times.
 #[derive(Default)]
@@ -27,7 +36,7 @@ pub(crate) struct TreeBuilder {
     constants: Vec<Value>,
     errors: Vec<Error>,
     variables: IndexMap<*const Variable, VariableUse, RandomState>,
-    callees: IndexMap<Arc<str>, Span, RandomState>,
+    callees: IndexMap<CalleeKey, Callee, RandomState>,
     first_random: Option<(&'static str, Span)>,
 }
 
@@ -91,6 +100,7 @@ impl TreeBuilder {
             variable: Rc::clone(variable),
             first_read: None,
             first_write: None,
+            creates: false,
         });
         id
     }
@@ -112,7 +122,9 @@ impl TreeBuilder {
         match target {
             Target::Local(local) => self.writes[local.0 as usize] = 2.min(self.writes[local.0 as usize] + 1),
             Target::Variable(variable) => {
-                drop(self.variables[variable.0 as usize].first_write.get_or_insert(span))
+                let used = &mut self.variables[variable.0 as usize];
+                used.first_write.get_or_insert(span);
+                used.creates = true;
             }
         }
     }
@@ -120,6 +132,16 @@ impl TreeBuilder {
     pub fn set(&mut self, target: Target, value: NodeId, span: Span) -> NodeId {
         self.note_write(target, span);
         self.add(Kind::Set { target, value }, span, 1)
+    }
+
+    pub fn is_set(&mut self, variable: VariableId, span: Span) -> NodeId {
+        self.add(Kind::IsSet(variable), span, 0)
+    }
+
+    /// As [`TreeBuilder::set`], where it is reached only after the variable was read or found to be set.
+    pub fn set_existing(&mut self, variable: VariableId, value: NodeId, span: Span) -> NodeId {
+        self.variables[variable.0 as usize].first_write.get_or_insert(span);
+        self.add(Kind::Set { target: Target::Variable(variable), value }, span, 1)
     }
 
     /// Gives a node that sets a new local to `value`, and one that reads it, for a value that is needed twice.
@@ -163,11 +185,24 @@ impl TreeBuilder {
         otherwise: Option<NodeId>,
         span: Span,
     ) -> NodeId {
-        let callee =
-            self.callees.get_index_of(name).unwrap_or_else(|| self.callees.insert_full(name.into(), span).0)
-                as u32;
-        let arguments = self.list(arguments);
+        let (callee, arguments) = (self.callee(name.into(), Link::ByName, span), self.list(arguments));
         self.add(Kind::Call { callee, arguments, otherwise }, span, CALL_STEPS + arguments.len)
+    }
+
+    pub fn call_linked(&mut self, name: Arc<str>, link: Link, arguments: &[NodeId], span: Span) -> NodeId {
+        let (callee, arguments) = (self.callee(name, link, span), self.list(arguments));
+        self.add(Kind::Call { callee, arguments, otherwise: None }, span, CALL_STEPS + arguments.len)
+    }
+
+    fn callee(&mut self, name: Arc<str>, link: Link, span: Span) -> u32 {
+        let entry = self.callees.entry(match &link {
+            Link::ByName => CalleeKey::Name(Arc::clone(&name)),
+            Link::Itself => CalleeKey::Itself,
+            Link::To(function) => CalleeKey::Address(Rc::as_ptr(function)),
+        });
+        let callee = entry.index() as u32;
+        entry.or_insert(Callee { name, link, first_call: span });
+        callee
     }
 
     pub fn block(&mut self, statements: &[NodeId], span: Span) -> NodeId {
@@ -229,6 +264,7 @@ impl TreeBuilder {
         Function {
             name: None,
             is_private: false,
+            bound: None,
             signature: Box::default(),
             span: self.nodes[root.0 as usize].span,
             source_id,
@@ -242,7 +278,7 @@ impl TreeBuilder {
             constants: self.constants.into(),
             errors: self.errors.into(),
             variables: self.variables.into_values().collect(),
-            callees: self.callees.into_iter().map(|(name, first_call)| Callee { name, first_call }).collect(),
+            callees: self.callees.into_values().collect(),
             first_random: self.first_random,
         }
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use crate::ir::tree::{Function, Unit};
+use crate::ir::tree::{Function, Link, Unit};
 use crate::ir::{Callable, HostBody, HostFunction, Resolver, Variable};
 use crate::namespace::Namespace;
 use crate::source::Span;
@@ -29,9 +29,17 @@ pub(super) struct Reached {
     pub entered_at: Option<Span>,
 }
 
+impl Reached {
+    fn new(function: &Rc<Function>, entered_at: Option<Span>) -> Reached {
+        Reached { function: Rc::clone(function), variables: SmallVec::new(), callees: Vec::new(), entered_at }
+    }
+}
+
 pub(crate) struct Surveyed {
     pub variable: Rc<Variable>,
     pub written: bool,
+    /// Whether a write may find it unset.
+    pub created: bool,
 }
 
 pub(crate) struct Survey {
@@ -46,61 +54,62 @@ pub(crate) struct Survey {
 
 impl Survey {
     pub fn new(unit: &Unit, namespace: &Namespace) -> Survey {
-        let reached = |function, entered_at| Reached {
-            function,
-            variables: SmallVec::new(),
-            callees: Vec::new(),
-            entered_at,
-        };
         let mut survey = Survey {
-            functions: vec![reached(Rc::clone(&unit.main), None)],
+            functions: vec![Reached::new(&unit.main, None)],
             hosts: Vec::new(),
             variables: Vec::with_capacity(unit.main.variables.len()),
             looked_up: Vec::new(),
             resolver: namespace.resolver(),
         };
         let own: HashMap<&str, &Rc<Function>> = unit
-            .functions
-            .iter()
+            .called_by_name()
             .filter_map(|function| Some((function.name.as_deref()?, function)))
             .collect();
-        let mut resolved: HashMap<Arc<str>, Callee> = HashMap::default();
+        let mut by_name: HashMap<Arc<str>, Callee> = HashMap::default();
+        let mut by_address: HashMap<*const Function, Callee> = HashMap::default();
         let mut next = 0;
         while let Some(caller) = survey.functions.get(next) {
             let (function, entered_at) = (Rc::clone(&caller.function), caller.entered_at);
             let callees = function.callees.iter().map(|callee| {
-                *resolved.entry(Arc::clone(&callee.name)).or_insert_with(|| {
-                    let found = match own.get(&*callee.name) {
-                        Some(&function) => Some(Callable::Script(Rc::clone(function))),
-                        None => {
-                            survey
-                                .looked_up
-                                .push((Arc::clone(&callee.name), namespace.function(&callee.name)));
-                            namespace.function(&callee.name)
-                        }
-                    };
-                    match found {
-                        Some(Callable::Script(function)) => {
-                            let is_earlier = function.source_id != unit.main.source_id;
-                            survey.functions.push(reached(
-                                function,
-                                is_earlier.then(|| entered_at.unwrap_or(callee.first_call)),
-                            ));
-                            Callee::Script(survey.functions.len() as u32 - 1)
-                        }
-                        Some(Callable::Host(host)) => {
-                            survey.hosts.push((Arc::clone(&callee.name), host));
-                            Callee::Host(survey.hosts.len() as u32 - 1)
-                        }
-                        None => Callee::Missing,
+                let (name, call) = (&callee.name, entered_at.unwrap_or(callee.first_call));
+                match &callee.link {
+                    Link::Itself => Callee::Script(next as u32),
+                    Link::To(bound) => {
+                        *by_address.entry(Rc::as_ptr(bound)).or_insert_with(|| survey.reach(bound, call))
                     }
-                })
+                    Link::ByName => {
+                        *by_name.entry(Arc::clone(name)).or_insert_with(|| match own.get(&**name) {
+                            Some(function) => survey.reach(function, call),
+                            None => survey.look_up(name, namespace, call),
+                        })
+                    }
+                }
             });
             survey.functions[next].callees = callees.collect();
             next += 1;
         }
         survey.number_variables();
         survey
+    }
+
+    /// `call` is the call in this source that leads to the function.
+    fn reach(&mut self, function: &Rc<Function>, call: Span) -> Callee {
+        let is_earlier = function.source_id != self.functions[0].function.source_id;
+        self.functions.push(Reached::new(function, is_earlier.then_some(call)));
+        Callee::Script(self.functions.len() as u32 - 1)
+    }
+
+    fn look_up(&mut self, name: &Arc<str>, namespace: &Namespace, call: Span) -> Callee {
+        let found = namespace.function(name);
+        self.looked_up.push((Arc::clone(name), found.clone()));
+        match found {
+            Some(Callable::Script(function)) => self.reach(&function, call),
+            Some(Callable::Host(host)) => {
+                self.hosts.push((Arc::clone(name), host));
+                Callee::Host(self.hosts.len() as u32 - 1)
+            }
+            None => Callee::Missing,
+        }
     }
 
     fn number_variables(&mut self) {
@@ -113,9 +122,14 @@ impl Survey {
                     .as_mut()
                     .map_or(next, |numbers| *numbers.entry(Rc::as_ptr(&used.variable)).or_insert(next));
                 if number == next {
-                    self.variables.push(Surveyed { variable: Rc::clone(&used.variable), written: false });
+                    self.variables.push(Surveyed {
+                        variable: Rc::clone(&used.variable),
+                        written: false,
+                        created: false,
+                    });
                 }
                 self.variables[number as usize].written |= used.first_write.is_some();
+                self.variables[number as usize].created |= used.creates;
                 reached.variables.push(number);
             }
         }

@@ -111,7 +111,7 @@ impl<'a> Walk<'a> {
 
     fn plan_in_context(&self, index: u32, unstable: &[Rc<Variable>], retyped: bool) -> Plan {
         let (variable, guessed) = (self.variable(index), self.guesses.of(&Guess::Variable(index)));
-        let changes = self.variables.may_change || self.request.survey.variables[index as usize].written;
+        let changes = self.variables.may_change || self.request.survey.variables[index as usize].created;
         match variable.shape.get() {
             _ if unstable.iter().any(|other| Rc::ptr_eq(other, variable)) => Plan::Dynamic { assumed: false },
             Shape::Constant => Plan::Fixed(variable.get().map(Held::of)),
@@ -132,7 +132,8 @@ impl<'a> Walk<'a> {
             (self.request.survey.variables[index as usize].written, self.guesses.is_shared(index));
         let in_register = matches!(initial, Some(Held::Number(number)) if number.constant().is_none());
         let is_constant = self.variable(index).shape.get() == Shape::Constant && !in_register;
-        if is_constant || !(written || in_register) {
+        let stays_unset = initial.is_none() && !self.request.survey.variables[index as usize].created;
+        if is_constant || stays_unset || !(written || in_register) {
             return Plan::Fixed(initial);
         }
         if let (Some(argument), false, false) = (&initial, written, shared) {
@@ -253,6 +254,17 @@ impl<'a> Walk<'a> {
                 }
                 Ok(read(self))
             }
+        }
+    }
+
+    pub fn is_set(&mut self, variable: VariableId) -> Num {
+        let index = self.index_of(variable);
+        match self.plan_of(index) {
+            Plan::Fixed(held) => crate::math::ops::flag(held.is_some()).into(),
+            Plan::Private { is_set, .. } => self.doubt(index, is_set).unwrap_or(1.0.into()),
+            Plan::Memory { is_set: true, .. } if !self.variables.may_change => 1.0.into(),
+            _ if self.is_stored(index) => 1.0.into(),
+            _ => self.builder.produce(Ty::Float, |to| Inst::IsSet { to, variable: index }),
         }
     }
 

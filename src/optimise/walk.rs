@@ -198,6 +198,7 @@ impl<'a> Walk<'a> {
             Kind::Constant(index) => Ok(Held::of(function.constants[index as usize].clone())),
             Kind::Local(local) => Ok(self.read_local(local)),
             Kind::Variable { variable, otherwise } => self.read_variable(variable, otherwise),
+            Kind::IsSet(variable) => Ok(Held::Number(self.is_set(variable))),
             Kind::Set { target, value } => self.set(target, value, wanted),
             Kind::Apply { .. } => self.apply_chain(id),
             Kind::Modify { mutation, operands } => self.modify(mutation, operands, wanted),

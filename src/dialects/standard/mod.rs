@@ -33,11 +33,13 @@ pub(super) static DIALECT: Dialect = Dialect {
         ("decimal_comma", DECIMAL_COMMA),
         ("implicit_multiplication", IMPLICIT_MULTIPLICATION),
     ],
+    settings: &[],
     has_ints: false,
     fold_name,
     adopt,
     arrays: None,
     compile,
+    definer: None,
 };
 
 #[inline]

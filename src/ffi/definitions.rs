@@ -1,0 +1,51 @@
+//! Functions and operators that the host defines by their text.
+
+use libc::{c_char, ptrdiff_t};
+
+use super::boundary::{bytes, utf8, with_context};
+use super::expr_ctx;
+use super::status::expr_status;
+use crate::dialects::Head;
+
+/// Defines a function of `param_count` parameters by the text of its body, in a dialect that has such
+/// definitions: `fusion`. In any other, or for a name or a count that the dialect does not allow, this is
+/// `EXPR_ERR_ARGUMENT`. An error in the body has its span in `body`. A failure changes nothing.
+///
+/// Only what is compiled afterwards calls it: existing programs, kernels and definitions keep what they were
+/// compiled with. The option `read_only` does not hold the host back. `expr_remove_fn` removes it.
+/// The context's thread.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn expr_define_fn(
+    ctx: *mut expr_ctx,
+    name: *const c_char,
+    param_count: i32,
+    body: *const c_char,
+    len: ptrdiff_t,
+) -> expr_status {
+    // SAFETY: the header's rules for pointers.
+    unsafe {
+        with_context(ctx, |context| {
+            let head = Head::Function { name: utf8(name, "name")?, param_count: param_count.into() };
+            context.define(head, bytes(body, len, "body")?)
+        })
+    }
+}
+
+/// As `expr_define_fn`, for a binary operator at a level of the dialect's table. `expr_remove_fn` takes its
+/// symbol. The context's thread.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn expr_define_operator(
+    ctx: *mut expr_ctx,
+    symbol: *const c_char,
+    level: i32,
+    body: *const c_char,
+    len: ptrdiff_t,
+) -> expr_status {
+    // SAFETY: the header's rules for pointers.
+    unsafe {
+        with_context(ctx, |context| {
+            let head = Head::Operator { symbol: utf8(symbol, "symbol")?, level: level.into() };
+            context.define(head, bytes(body, len, "body")?)
+        })
+    }
+}
