@@ -5,6 +5,7 @@ mod blitz;
 mod broadcast;
 mod builtin;
 mod cnc;
+mod fusion;
 mod obse;
 mod scopes;
 mod standard;
@@ -74,4 +75,5 @@ fn lower_case(name: &str) -> Cow<'_, str> {
 }
 
 /// The first is the default.
-pub(crate) static ALL: &[&Dialect] = &[&standard::DIALECT, &cnc::DIALECT, &blitz::DIALECT, &obse::DIALECT];
+pub(crate) static ALL: &[&Dialect] =
+    &[&standard::DIALECT, &fusion::DIALECT, &cnc::DIALECT, &blitz::DIALECT, &obse::DIALECT];

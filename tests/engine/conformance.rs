@@ -169,3 +169,8 @@ fn obse() {
 fn blitz() {
     run_cases("blitz");
 }
+
+#[test]
+fn fusion() {
+    run_cases("fusion");
+}

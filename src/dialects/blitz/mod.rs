@@ -25,8 +25,17 @@ use crate::limits::Meter;
 use crate::syntax::Parser;
 use crate::value::Value;
 
-pub(super) static DIALECT: Dialect =
-    Dialect { name: "blitz", switches: &[], has_ints: true, fold_name, adopt, arrays: None, compile };
+pub(super) static DIALECT: Dialect = Dialect {
+    name: "blitz",
+    switches: &[],
+    settings: &[],
+    has_ints: true,
+    fold_name,
+    adopt,
+    arrays: None,
+    compile,
+    definer: None,
+};
 
 /// A tag is no part of a name.
 fn fold_name(name: &str) -> Cow<'_, str> {

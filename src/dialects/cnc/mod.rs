@@ -24,11 +24,13 @@ const NAMED_OPERATORS: u32 = 1;
 pub(super) static DIALECT: Dialect = Dialect {
     name: "cnc",
     switches: &[("named_operators", NAMED_OPERATORS)],
+    settings: &[],
     has_ints: false,
     fold_name: |name| name.into(),
     adopt: containers::adopt,
     arrays: None,
     compile,
+    definer: None,
 };
 
 fn compile(compilation: &Compilation) -> Result<Unit> {

@@ -21,11 +21,13 @@ use crate::syntax::Parser;
 pub(super) static DIALECT: Dialect = Dialect {
     name: "obse",
     switches: &[],
+    settings: &[],
     has_ints: false,
     fold_name: lower_case,
     adopt: types::adopt,
     arrays: None,
     compile,
+    definer: None,
 };
 
 fn compile(compilation: &Compilation) -> Result<Unit> {

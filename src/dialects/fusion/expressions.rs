@@ -1,0 +1,191 @@
+//! Parses expressions.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::builtins;
+use super::syntax::{ASSIGNMENT, Fusion, LEXICON, Node, Operator, TIMES, tightness};
+use super::tokens::{ends_operand, indicator};
+use crate::compilation::{nearest, unknown_name};
+use crate::dialects::lower_case;
+use crate::error::{Error, Result, error};
+use crate::source::Span;
+use crate::syntax::{Grammar, Grouping, Id, Ids, Infix, Lexicon, Parser, Symbol, Token, TokenKind};
+
+pub(super) type Items = SmallVec<[Id; 6]>;
+
+impl Grammar for Fusion<'_> {
+    type Node = Node;
+    const LEXICON: &'static Lexicon = &LEXICON;
+
+    #[inline]
+    fn literal(&self, rest: &str, at: usize, previous: &Token) -> Result<Option<(TokenKind, usize)>> {
+        self.token(rest, at, previous)
+    }
+
+    fn primary(parser: &mut Parser<Self>) -> Result<Id> {
+        let first = parser.token.span;
+        let node = match parser.token.kind {
+            TokenKind::Number(number) => {
+                let is_whole =
+                    parser.advance().map(|_| parser.text(first).bytes().all(|byte| byte.is_ascii_digit()))?;
+                if is_whole { Node::Whole(number) } else { Node::Float(number) }
+            }
+            TokenKind::String => parser.advance().map(|_| Node::String)?,
+            TokenKind::Name => parser.name_or_call()?,
+            _ if parser.token.is("(") => Node::Group(parser.group()?),
+            _ if parser.token.is("{") => Node::List(parser.items("}")?),
+            _ if parser.token.is("[") => Node::List(parser.items("]")?),
+            _ => return Err(parser.unexpected("a value")),
+        };
+        Ok(parser.node(node, first))
+    }
+
+    fn prefix_node(operator: &'static Symbol, operand: Id) -> Node {
+        Node::Prefix(operator, operand)
+    }
+
+    #[inline]
+    fn infix(parser: &Parser<Self>) -> Result<Option<Infix>> {
+        let after_bracket = || TIMES.infix.filter(|_| parser.previous.is(")"));
+        Ok(match parser.token.kind {
+            TokenKind::Other(level) => {
+                Some(Infix { level: tightness(level as u8), grouping: Grouping::Left })
+            }
+            TokenKind::Number(_) | TokenKind::Name | TokenKind::String => after_bracket(),
+            TokenKind::Symbol(symbol) => match symbol.text {
+                "(" => TIMES.infix,
+                "{" | "[" => after_bracket(),
+                _ => symbol.infix,
+            },
+            _ => None,
+        })
+    }
+
+    fn binary(parser: &mut Parser<Self>, left: Id, infix: Infix) -> Result<Id> {
+        let operator = match parser.token.kind {
+            TokenKind::Symbol(symbol) if infix.level == tightness(ASSIGNMENT) => {
+                return parser.assignment(symbol, left, infix);
+            }
+            TokenKind::Symbol(symbol) if symbol.infix.is_some() => {
+                parser.advance().map(|_| Operator::BuiltIn(symbol))?
+            }
+            TokenKind::Other(_) => Operator::Defined(parser.advance()?.span),
+            _ => Operator::BuiltIn(&TIMES),
+        };
+        let right = parser.right_operand(infix)?;
+        Ok(parser.node(Node::Binary(operator, left, right), parser.tree.span(left)))
+    }
+
+    fn hint(parser: &Parser<Self>) -> Option<String> {
+        let (token, previous) = (&parser.token, &parser.previous);
+        let (before, word) = (lower_case(parser.text(previous.span)), lower_case(parser.text(token.span)));
+        let hint = match (&*before, &*word) {
+            _ if parser.grammar.in_head => return None,
+            (_, "\"" | "'") => {
+                let indicator = indicator(parser.compilation.mode);
+                return Some(format!(
+                    "a string stands between two `{indicator}`, by the option `string_indicator`"
+                ));
+            }
+            (";", "" | ";" | ")") | ("" | "(", ";") => "`;` stands only between two expressions",
+            (",", "}" | "]" | ")") => "no comma follows the last item",
+            (_, "!") | ("not", _) => "for the opposite of a condition, write `not(x)`",
+            (_, "~") => "for the complement, write `x ^ -1`",
+            (_, "?" | ":") | ("if", _) => "to choose, write `if(condition, a, b)`",
+            ("*", "*") => "for a power, write `pow(x, y)`, or define the operator",
+            ("<", "<") | (">", ">") => "this dialect has no shifts, unless they are defined as operators",
+            ("<", ">") => "for unequal, write `!=`",
+            ("/", "/" | "*") | (_, "#") => "this dialect has no comments",
+            (_, "[") => "for an element of a list, write `at(list, position)`",
+            (_, "and") => "write `&&`",
+            (_, "or") => "write `||`",
+            (_, "mod") => "for a remainder, write `%`",
+            ("function" | "operator", _) => "a definition stands only at the top level of a source",
+            _ if ends_operand(previous) && matches!(token.kind, TokenKind::Number(_) | TokenKind::Name) => {
+                "to multiply, write `*`; to start a statement, write `;`"
+            }
+            _ => return None,
+        };
+        Some(hint.to_owned())
+    }
+}
+
+impl Parser<'_, Fusion<'_>> {
+    /// `expr { ";" expr }`
+    pub(super) fn sequence(&mut self) -> Result<Id> {
+        let first = self.expression(0)?;
+        if !self.token.is(";") {
+            return Ok(first);
+        }
+        let mut parts: Items = smallvec![first];
+        while self.take(";")? {
+            parts.push(self.expression(0)?);
+        }
+        let parts = self.tree.add_list(&parts);
+        Ok(self.node(Node::Sequence(parts), self.tree.span(first)))
+    }
+
+    fn assignment(&mut self, operator: &'static Symbol, target: Id, infix: Infix) -> Result<Id> {
+        let name = self.tree.span(target);
+        if !matches!(self.tree.node(target), Node::Name) {
+            let hint = if operator.text == "=" { "; to compare, write `==`" } else { "" };
+            return Err(
+                error!(Syntax, "the left side of `{}` must be a bare name{hint}", operator.text).at(name)
+            );
+        }
+        if self.compilation.is_listing() {
+            let written = &self.grammar.compilation.source.text()[name.range()];
+            self.grammar.assigned.insert(lower_case(written));
+        }
+        self.advance()?;
+        let value = self.right_operand(infix)?;
+        Ok(self.node(Node::Assign(operator, target, value), name))
+    }
+
+    fn name_or_call(&mut self) -> Result<Node> {
+        let name = self.advance()?.span;
+        let is_call = self.token.is("(") && self.grammar.is_function(&lower_case(self.text(name)));
+        Ok(if is_call { Node::Call(name, self.items(")")?) } else { Node::Name })
+    }
+
+    fn group(&mut self) -> Result<Id> {
+        if !self.previous.is_name() {
+            return self.bracketed(")", Self::sequence);
+        }
+        // After a name that is no function's, only one item can be a factor.
+        let (name, items) = (self.previous.span, self.items(")")?);
+        if let &[factor] = self.tree.list(items) { Ok(factor) } else { Err(self.unknown_function(name)) }
+    }
+
+    fn unknown_function(&self, name: Span) -> Error {
+        let folded = lower_case(self.text(name));
+        let mut known = builtins::with_those_of(self.compilation.namespace);
+        known.extend(self.grammar.functions.iter().cloned());
+        unknown_name("function", &folded, nearest(&folded, &known)).at(name)
+    }
+
+    /// Parses from the opening bracket that is next to its `closer`.
+    fn bracketed<T>(&mut self, closer: &str, inside: fn(&mut Self) -> Result<T>) -> Result<T> {
+        self.nested(|parser| {
+            let opener = parser.advance()?.span;
+            if parser.token.is_end() {
+                parser.close(closer, opener)?;
+            }
+            let parsed = inside(parser)?;
+            parser.close(closer, opener).map(|_| parsed)
+        })
+    }
+
+    /// `[ seq { "," seq } ]` in brackets.
+    fn items(&mut self, closer: &str) -> Result<Ids> {
+        self.bracketed(closer, |parser| {
+            let mut items = Items::new();
+            let mut has_more = ![")", "]", "}"].iter().any(|closer| parser.token.is(closer));
+            while has_more {
+                items.push(parser.sequence()?);
+                has_more = parser.take(",")?;
+            }
+            Ok(parser.tree.add_list(&items))
+        })
+    }
+}

@@ -1,0 +1,150 @@
+//! Reading and assigning names, which inside a call may be locals or globals.
+
+use std::borrow::Cow;
+use std::rc::Rc;
+
+use super::Lowering;
+use super::locals::Slot;
+use crate::compilation::{nearest, unknown_name};
+use crate::dialects::fusion::builtins;
+use crate::dialects::fusion::syntax::Node;
+use crate::dialects::fusion::texts::{APPEND, APPEND_JOINED};
+use crate::dialects::lower_case;
+use crate::error::{Error, Result, quoted};
+use crate::ir::tree::{NodeId, Target, VariableId};
+use crate::ir::{Operation, Variable};
+use crate::source::Span;
+use crate::syntax::{Id, Symbol};
+
+/// A missing variable is an error only when it is read, but the search for what was meant is made when compiling.
+/// So a source gets this many, among so many variables at most.
+const MAX_SUGGESTIONS: u32 = 16;
+const MAX_SEARCHED_VARIABLES: usize = 1024;
+
+/// The nodes for a name that may be a local or a global, beyond what its token paid for.
+const BYTES_PER_DOUBT: usize = 640;
+
+impl<'a> Lowering<'a> {
+    fn global(&mut self, name: &str) -> Result<VariableId> {
+        Ok(self.tree.variable(&self.compilation.declare(name)?))
+    }
+
+    fn is_expected(&self, variable: &Rc<Variable>) -> bool {
+        self.compilation.exists(variable) || self.assigned.contains(&Rc::as_ptr(variable))
+    }
+
+    pub(super) fn read(&mut self, span: Span) -> Result<NodeId> {
+        let name = lower_case(self.text(span));
+        match self.locals.find(&name) {
+            None => self.read_global(&name, span),
+            Some(Slot { value, exists: None }) => Ok(self.tree.read(value, span)),
+            Some(Slot { value, exists: Some(exists) }) => {
+                self.compilation.heap.take(BYTES_PER_DOUBT)?;
+                let global = Target::Variable(self.global(&name)?);
+                let arms = [exists, value, global].map(|target| self.tree.read(target, span));
+                Ok(self.tree.choose(&arms, span))
+            }
+        }
+    }
+
+    fn read_global(&mut self, name: &str, span: Span) -> Result<NodeId> {
+        let variable = self.compilation.declare(name)?;
+        let wants_suggestion = !self.is_expected(&variable)
+            && !self.compilation.is_listing()
+            && self.suggestions_made < MAX_SUGGESTIONS;
+        self.suggestions_made += u32::from(wants_suggestion);
+        let otherwise = wants_suggestion.then(|| self.tree.fail(self.missing(name, span), span));
+        let variable = self.tree.variable(&variable);
+        Ok(self.tree.read_variable(variable, otherwise, span))
+    }
+
+    fn missing(&self, name: &str, span: Span) -> Error {
+        let namespace = self.compilation.namespace;
+        let mut known = if namespace.declared_count() <= MAX_SEARCHED_VARIABLES {
+            namespace.declared_names()
+        } else {
+            Vec::new()
+        };
+        known.retain(|other| namespace.declared(other).is_some_and(|variable| self.is_expected(&variable)));
+        known.extend(self.locals.names().map(str::to_owned));
+        if self.compilation.source.text()[span.end as usize..].trim_start().starts_with('(') {
+            known.extend(builtins::with_those_of(namespace));
+            known.extend(self.latest.function_names().map(str::to_owned));
+            unknown_name("function or variable", name, nearest(name, &known))
+        } else if self.is_redefined(name) || builtins::names().any(|builtin| builtin == name) {
+            unknown_name("variable", name, None::<&str>)
+                .noting(format!("; to call the function, write {}", quoted(&format!("{name}(...)"))))
+        } else {
+            unknown_name("variable", name, nearest(name, &known))
+        }
+    }
+
+    pub(super) fn assign(&mut self, operator: &Symbol, named: Span, value: Id, span: Span) -> Result<NodeId> {
+        if let Some(operation) = operator.binary {
+            return self.update(operation, named, value, span);
+        }
+        let (name, value) = (lower_case(self.text(named)), self.lower(value)?);
+        if self.defining.is_none() {
+            let variable = self.compilation.declare(&name)?;
+            self.assigned.insert(Rc::as_ptr(&variable));
+            let global = Target::Variable(self.tree.variable(&variable));
+            Ok(self.tree.set(global, value, span))
+        } else if operator.text == ":=" {
+            self.compilation.heap.take(BYTES_PER_DOUBT)?;
+            Ok(self.locals.store(&mut self.tree, name, value, span))
+        } else {
+            let global = self.global(&name)?;
+            let ((computed, value), is_set) = (self.tree.hold(value), self.tree.is_set(global, span));
+            let (asked, is_global) = self.tree.hold(is_set);
+            self.store_either(name, [computed, asked], is_global, value, span)
+        }
+    }
+
+    /// `x op= v`, which stores into the variable that it read.
+    fn update(
+        &mut self,
+        operation: &'static Operation,
+        named: Span,
+        value: Id,
+        span: Span,
+    ) -> Result<NodeId> {
+        let name = lower_case(self.text(named));
+        let (slot, old) = (self.locals.find(&name), self.read(named)?);
+        if let (None, Node::List(_), "+" | ".") = (slot, self.syntax.node(value), operation.name) {
+            let (operands, global) = ([old, self.lower(value)?], Target::Variable(self.global(&name)?));
+            let mutation = if operation.name == "+" { &APPEND } else { &APPEND_JOINED };
+            return Ok(self.tree.modify(mutation, global, &operands, span));
+        }
+        let operands = [old, self.lower(value)?];
+        let new = self.tree.apply(operation, &operands, span);
+        match slot.map(|slot| slot.exists) {
+            None => self.global(&name).map(|global| self.tree.set_existing(global, new, span)),
+            Some(None) => Ok(self.locals.store(&mut self.tree, name, new, span)),
+            Some(Some(exists)) => {
+                let arms =
+                    [self.tree.read(exists, span), self.tree.float(0.0, span), self.tree.float(1.0, span)];
+                let lacks_local = self.tree.choose(&arms, span);
+                let ((asked, is_global), (computed, new)) =
+                    (self.tree.hold(lacks_local), self.tree.hold(new));
+                self.store_either(name, [asked, computed], is_global, new, span)
+            }
+        }
+    }
+
+    /// Runs `before`, which sets what `is_global` and `value` read, and then stores into the global or the local.
+    fn store_either(
+        &mut self,
+        name: Cow<'a, str>,
+        before: [NodeId; 2],
+        is_global: NodeId,
+        value: NodeId,
+        span: Span,
+    ) -> Result<NodeId> {
+        self.compilation.heap.take(BYTES_PER_DOUBT)?;
+        let global = self.global(&name)?;
+        let stored = self.tree.set_existing(global, value, span);
+        let to_global = self.tree.choose(&[is_global, stored], span);
+        let to_local = self.locals.store_unless(&mut self.tree, name, is_global, value, span);
+        Ok(self.tree.block(&[before[0], before[1], to_global, to_local, value], span))
+    }
+}
