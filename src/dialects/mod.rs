@@ -7,6 +7,7 @@ mod builtin;
 mod cnc;
 mod fusion;
 mod obse;
+mod ptc;
 mod scopes;
 mod standard;
 
@@ -76,4 +77,4 @@ fn lower_case(name: &str) -> Cow<'_, str> {
 
 /// The first is the default.
 pub(crate) static ALL: &[&Dialect] =
-    &[&standard::DIALECT, &fusion::DIALECT, &cnc::DIALECT, &blitz::DIALECT, &obse::DIALECT];
+    &[&standard::DIALECT, &fusion::DIALECT, &cnc::DIALECT, &blitz::DIALECT, &obse::DIALECT, &ptc::DIALECT];

@@ -174,3 +174,8 @@ fn blitz() {
 fn fusion() {
     run_cases("fusion");
 }
+
+#[test]
+fn ptc() {
+    run_cases("ptc");
+}

@@ -1,0 +1,223 @@
+//! From the syntax tree to the shared tree: expressions. Types are checked here.
+
+mod places;
+mod statements;
+
+use std::borrow::Cow;
+use std::rc::Rc;
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use super::operators::{IS_ZERO, NEGATE, ON_TRUTHS};
+use super::strings::{JOIN, REPEAT};
+use super::syntax::{COMPARISON, Node};
+use super::{Type, builtins, host, tokens};
+use crate::compilation::Compilation;
+use crate::dialects::builtin::Builtin;
+use crate::dialects::lower_case;
+use crate::error::{Error, Result, error, quoted};
+use crate::ir::tree::{Kind, NodeId, Unit, VariableId};
+use crate::ir::{Operation, TreeBuilder};
+use crate::source::Span;
+use crate::syntax::{Id, Symbol, SyntaxTree};
+
+/// A node of the shared tree with its place among the children, for what lowers to more nodes than it has tokens.
+const BYTES_PER_NODE: usize = 48;
+
+type Lowered = SmallVec<[NodeId; 6]>;
+
+#[derive(Clone, Copy)]
+struct Typed {
+    node: NodeId,
+    ty: Type,
+}
+
+struct Lowering<'a> {
+    compilation: &'a Compilation<'a>,
+    syntax: &'a SyntaxTree<Node>,
+    tree: TreeBuilder,
+    /// For each array that the source has a `DIM` for, the private variable that is set once this run creates it.
+    created: HashMap<Cow<'a, str>, VariableId>,
+    /// Counts the calls to the host so far.
+    host_calls: usize,
+}
+
+pub(super) fn lower(compilation: &Compilation, syntax: &SyntaxTree<Node>, source: Id) -> Result<Unit> {
+    let tree = TreeBuilder::new(0, 2 * syntax.node_count());
+    let mut lowering = Lowering { compilation, syntax, tree, created: HashMap::default(), host_calls: 0 };
+    lowering.find_dims(source)?;
+    let root = lowering.statement(source)?;
+    let main = lowering.tree.finish(root, compilation.source_id, compilation.mode);
+    Ok(Unit { main: Rc::new(main), functions: Vec::new() })
+}
+
+fn operation_of(meaning: Option<&'static Operation>) -> Result<&'static Operation> {
+    meaning.ok_or_else(|| Error::internal("an operator has no meaning"))
+}
+
+fn is_comparison(operator: &Symbol) -> bool {
+    operator.infix.is_some_and(|infix| infix.level == COMPARISON)
+}
+
+/// The fix for a value that should have been of the type `wanted`.
+fn conversion(wanted: Type) -> &'static str {
+    match wanted {
+        Type::Number => "`VAL` reads a number from a string",
+        Type::String => "`STR$` writes a number as a string",
+    }
+}
+
+impl<'a> Lowering<'a> {
+    fn text(&self, id: Id) -> &'a str {
+        &self.compilation.source.text()[self.syntax.span(id).range()]
+    }
+
+    fn name(&self, id: Id) -> Cow<'a, str> {
+        lower_case(self.text(id))
+    }
+
+    fn pay_for_nodes(&self, count: usize) -> Result<()> {
+        self.compilation.heap.take(count * BYTES_PER_NODE)
+    }
+
+    fn string(&mut self, text: &str, span: Span) -> Result<NodeId> {
+        Ok(self.tree.constant(self.compilation.text(text)?, span))
+    }
+
+    fn expression(&mut self, id: Id) -> Result<Typed> {
+        self.compilation.guarded(|| self.unguarded(id)).map_err(|error| error.at(self.syntax.span(id)))
+    }
+
+    /// An expression that must have the type `wanted`. `what` is for the message.
+    fn expect(&mut self, id: Id, wanted: Type, what: &dyn Fn() -> String) -> Result<NodeId> {
+        let Typed { node, ty } = self.expression(id)?;
+        if ty == wanted {
+            return Ok(node);
+        }
+        let (wanted, found, fix) = (wanted.described(), ty.described(), conversion(wanted));
+        Err(error!(Type, "{} must be {wanted}, not {found}; {fix}", what()).at(self.syntax.span(id)))
+    }
+
+    fn number(&mut self, id: Id, what: &str) -> Result<NodeId> {
+        self.expect(id, Type::Number, &|| what.to_owned())
+    }
+
+    fn unguarded(&mut self, id: Id) -> Result<Typed> {
+        let (syntax, span) = (self.syntax, self.syntax.span(id));
+        let number = |node| Typed { node, ty: Type::Number };
+        match syntax.node(id) {
+            Node::Number(value) => Ok(number(self.tree.float(value, span))),
+            Node::String => {
+                Ok(Typed { node: self.string(tokens::string_text(self.text(id)), span)?, ty: Type::String })
+            }
+            Node::Name => self.read_scalar(id),
+            Node::Group(inner) => self.expression(inner),
+            Node::Element(name, subscripts) => self.read_element(name, syntax.list(subscripts), span),
+            Node::Builtin(builtin, arguments) => self.builtin(builtin, syntax.list(arguments), span),
+            Node::Call(name, arguments) => self.call(name, syntax.list(arguments), span),
+            Node::Prefix(operator, operand) => self.prefix(operator, operand, span).map(number),
+            Node::Binary(..) => self.binaries(id),
+            _ => Err(Error::internal("a statement is used as a value")),
+        }
+    }
+
+    fn prefix(&mut self, operator: &Symbol, operand: Id, span: Span) -> Result<NodeId> {
+        let operation = operation_of(operator.unary)?;
+        let operand =
+            self.expect(operand, Type::Number, &|| format!("the operand of `{}`", operator.text))?;
+        Ok(match self.tree.kind(operand) {
+            // So that `STEP -1` is a literal.
+            Kind::Number(value, _) if std::ptr::eq(operation, &NEGATE) => self.tree.float(0.0 - value, span),
+            _ => self.tree.apply(operation, &[operand], span),
+        })
+    }
+
+    /// Goes down left operands in a loop, so that a long sum takes no stack.
+    fn binaries(&mut self, outermost: Id) -> Result<Typed> {
+        let (mut spine, mut first) = (SmallVec::<[Id; 8]>::new(), outermost);
+        while let Node::Binary(_, left, _) = self.syntax.node(first) {
+            spine.push(std::mem::replace(&mut first, left));
+        }
+        let mut left = self.expression(first)?;
+        for &id in spine.iter().rev() {
+            if let Node::Binary(operator, _, right) = self.syntax.node(id) {
+                let (right, span) = (self.expression(right)?, self.syntax.span(id));
+                let (operation, ty) = self.meaning(operator, left, right).map_err(|error| error.at(span))?;
+                left = Typed { node: self.tree.apply(operation, &[left.node, right.node], span), ty };
+            }
+        }
+        Ok(left)
+    }
+
+    /// What an operator does to these operands, and the type of its result.
+    fn meaning(&self, operator: &Symbol, left: Typed, right: Typed) -> Result<(&'static Operation, Type)> {
+        let numeric = operation_of(operator.binary)?;
+        Ok(match (left.ty, operator.text, right.ty) {
+            (Type::Number, text, Type::Number) => {
+                let on_truths = ON_TRUTHS.iter().find(|operation| operation.name == text);
+                let on_truths = on_truths.filter(|_| self.is_truth(left.node) && self.is_truth(right.node));
+                (on_truths.unwrap_or(numeric), Type::Number)
+            }
+            (Type::String, _, Type::String) if is_comparison(operator) => (numeric, Type::Number),
+            (Type::String, "+", Type::String) => (&JOIN, Type::String),
+            (Type::String, "*", Type::Number) => (&REPEAT, Type::String),
+            (left, text, right) => {
+                let fix = match (text, left) {
+                    ("+", _) => conversion(Type::String),
+                    ("*", Type::Number) => "to repeat a string, put the count on the right",
+                    _ => conversion(Type::Number),
+                };
+                return Err(error!(
+                    Type,
+                    "`{text}` cannot take {} and {}; {fix}",
+                    left.described(),
+                    right.described()
+                ));
+            }
+        })
+    }
+
+    /// Whether a node is sure to give 1 or 0.
+    fn is_truth(&self, node: NodeId) -> bool {
+        let Kind::Apply { operation, .. } = self.tree.kind(node) else { return false };
+        ON_TRUTHS.iter().chain([&IS_ZERO]).any(|other| std::ptr::eq(operation, other))
+            || matches!(operation.name, "==" | "!=" | "<" | "<=" | ">" | ">=")
+    }
+
+    fn builtin(&mut self, builtin: &'static Builtin, arguments: &[Id], span: Span) -> Result<Typed> {
+        let Builtin { signature, arity, operation } = builtin;
+        if !arity.allows(arguments.len()) {
+            return Err(arity.mismatch(signature, arguments.len()));
+        }
+        self.compilation.note_builtin(operation.name, span);
+        let lower =
+            |(&argument, (name, ty))| self.expect(argument, ty, &|| format!("`{name}` in `{signature}`"));
+        let operands =
+            arguments.iter().zip(builtins::parameters(builtin)).map(lower).collect::<Result<Lowered>>()?;
+        Ok(Typed { node: self.tree.apply(operation, &operands, span), ty: Type::of_name(operation.name) })
+    }
+
+    fn call(&mut self, name: Id, arguments: &[Id], span: Span) -> Result<Typed> {
+        let (folded, count) = (self.name(name), arguments.len());
+        let function = self.compilation.namespace.function(&folded);
+        if let Some(function) = function.filter(|function| !function.arity().allows(count)) {
+            return Err(function.mismatch(self.text(name), count));
+        }
+        let arguments =
+            arguments.iter().map(|&id| Ok(self.expression(id)?.node)).collect::<Result<Lowered>>()?;
+        self.host_calls += 1;
+        let call = self.tree.call(&folded, &arguments, span);
+        Ok(self.converted(call, Type::of_name(&folded), span))
+    }
+
+    /// For a value that may be the host's.
+    fn converted(&mut self, value: NodeId, ty: Type, span: Span) -> Typed {
+        Typed { node: self.tree.apply(host::reader(ty), &[value], span), ty }
+    }
+
+    fn assigned_value(&mut self, name: Id, value: Id) -> Result<NodeId> {
+        let target = self.text(name);
+        self.expect(value, Type::of_name(target), &|| format!("a value for {}", quoted(target)))
+    }
+}

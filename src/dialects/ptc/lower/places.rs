@@ -1,0 +1,176 @@
+//! Reading and writing variables and elements, and creating arrays.
+
+use std::rc::Rc;
+
+use super::{Lowered, Lowering, Typed};
+use crate::dialects::ptc::Type;
+use crate::dialects::ptc::arrays::{
+    self, CREATED, IMPLICIT_SIZE, LOCATE, NEW, NUMBER_ELEMENT, STORE_NUMBER, STORE_STRING, STRING_ELEMENT,
+};
+use crate::dialects::ptc::strings::{AFTER_STORE, BEFORE_STORE};
+use crate::error::Result;
+use crate::ir::tree::{NodeId, Target, VariableId};
+use crate::ir::{Operation, Shape, Variable};
+use crate::source::Span;
+use crate::syntax::Id;
+
+/// At most, for one mention of an array.
+const NODES_PER_ARRAY_USE: usize = 12;
+
+/// An array at one place in the source.
+struct Array {
+    variable: Rc<Variable>,
+    id: VariableId,
+    /// Its name as a constant, for the pools and for messages.
+    name: NodeId,
+    /// Set once this run has created it. Absent if the source has no `DIM` for it.
+    created: Option<VariableId>,
+    span: Span,
+}
+
+impl Array {
+    fn operands(&self, subscripts: &[NodeId], last: Option<NodeId>) -> Lowered {
+        std::iter::once(self.name).chain(subscripts.iter().copied()).chain(last).collect()
+    }
+}
+
+impl Lowering<'_> {
+    fn scalar(&mut self, name: Id) -> Result<VariableId> {
+        self.pay_for_nodes(3)?;
+        Ok(self.tree.variable(&self.compilation.declare(&self.name(name))?))
+    }
+
+    pub(super) fn read_scalar(&mut self, name: Id) -> Result<Typed> {
+        let (variable, span, ty) =
+            (self.scalar(name)?, self.syntax.span(name), Type::of_name(self.text(name)));
+        let unset = if ty == Type::String { self.string("", span)? } else { self.tree.float(0.0, span) };
+        let value = self.tree.read_variable(variable, Some(unset), span);
+        Ok(self.converted(value, ty, span))
+    }
+
+    pub(super) fn write_scalar(&mut self, name: Id, value: NodeId, span: Span) -> Result<NodeId> {
+        let target = Target::Variable(self.scalar(name)?);
+        if Type::of_name(self.text(name)) == Type::Number {
+            return Ok(self.tree.set(target, value, span));
+        }
+        let holder = self.string(&self.name(name), span)?;
+        let value = self.tree.apply(&BEFORE_STORE, &[value, holder], span);
+        let stored = self.tree.set(target, value, span);
+        Ok(self.tree.apply(&AFTER_STORE, &[stored, holder], span))
+    }
+
+    fn array(&mut self, name: Id, span: Span) -> Result<Array> {
+        self.pay_for_nodes(NODES_PER_ARRAY_USE)?;
+        let name = self.name(name);
+        let variable = self.compilation.declare(&arrays::variable_name(&name))?;
+        Ok(Array {
+            id: self.tree.variable(&variable),
+            name: self.string(&variable.name, span)?,
+            created: self.created.get(&name).copied(),
+            variable,
+            span,
+        })
+    }
+
+    fn subscripts(&mut self, ids: &[Id], what: &str) -> Result<Lowered> {
+        ids.iter().map(|&id| self.number(id, what)).collect()
+    }
+
+    /// Nodes that keep each value in a local, and nodes that read those.
+    fn held(&mut self, values: &[NodeId]) -> (Lowered, Lowered) {
+        values.iter().map(|&value| self.tree.hold(value)).unzip()
+    }
+
+    /// Stores a new array, and gives it.
+    fn create(&mut self, array: &Array, sizes: &[NodeId]) -> NodeId {
+        let new = self.tree.apply(&NEW, &array.operands(sizes, None), array.span);
+        let stored = self.tree.set(Target::Variable(array.id), new, array.span);
+        let entered = self.tree.apply(&CREATED, &[array.name, stored], array.span);
+        let Some(created) = array.created else { return entered };
+        let yes = self.tree.float(1.0, array.span);
+        let noted = self.tree.set(Target::Variable(created), yes, array.span);
+        self.tree.block(&[noted, entered], array.span)
+    }
+
+    /// Whether merely reading the array may store a new one. That is no assignment of the source's, so it is not
+    /// listed or refused as one. A kernel's copy of an array that exists can never go missing.
+    fn may_create(&self, array: &Array) -> bool {
+        let compilation = self.compilation;
+        let is_copied = !compilation.params.is_empty() && array.variable.is_set();
+        !(compilation.is_listing()
+            || compilation.read_only
+            || is_copied
+            || array.variable.shape.get() == Shape::Constant)
+    }
+
+    /// Gives the array, or a new one with `dimensions` if there is none.
+    fn existing(&mut self, array: &Array, dimensions: usize) -> NodeId {
+        let sizes = &[self.tree.float(IMPLICIT_SIZE, array.span); 2][..dimensions];
+        let new = if self.may_create(array) {
+            self.create(array, sizes)
+        } else {
+            self.tree.apply(&NEW, &array.operands(sizes, None), array.span)
+        };
+        self.tree.read_variable(array.id, Some(new), array.span)
+    }
+
+    fn at_element(&mut self, operation: &'static Operation, array: &Array, subscripts: &[NodeId]) -> NodeId {
+        let existing = self.existing(array, subscripts.len());
+        self.tree.apply(operation, &array.operands(subscripts, Some(existing)), array.span)
+    }
+
+    pub(super) fn read_element(&mut self, name: Id, subscripts: &[Id], span: Span) -> Result<Typed> {
+        let (array, ty) = (self.array(name, span)?, Type::of_name(self.text(name)));
+        let subscripts = self.subscripts(subscripts, "a subscript")?;
+        let operation = if ty == Type::String { &STRING_ELEMENT } else { &NUMBER_ELEMENT };
+        Ok(Typed { node: self.at_element(operation, &array, &subscripts), ty })
+    }
+
+    /// The element is located, with any error in that, before the value is computed.
+    pub(super) fn write_element(
+        &mut self,
+        name: Id,
+        subscripts: &[Id],
+        value: Id,
+        span: Span,
+    ) -> Result<NodeId> {
+        self.pay_for_nodes(2 * NODES_PER_ARRAY_USE)?;
+        let array = self.array(name, span)?;
+        let subscripts = self.subscripts(subscripts, "a subscript")?;
+        let (mut steps, subscripts) = self.held(&subscripts);
+        steps.push(self.at_element(&LOCATE, &array, &subscripts));
+        let calls_before = self.host_calls;
+        let mut value = self.assigned_value(name, value)?;
+        if self.host_calls > calls_before {
+            // The host may have removed the array meanwhile.
+            let (keep, kept) = self.tree.hold(value);
+            steps.extend([keep, self.existing(&array, subscripts.len())]);
+            value = kept;
+        }
+        let store =
+            if Type::of_name(self.text(name)) == Type::String { &STORE_STRING } else { &STORE_NUMBER };
+        steps.push(self.tree.modify(
+            store,
+            Target::Variable(array.id),
+            &array.operands(&subscripts, Some(value)),
+            span,
+        ));
+        Ok(self.tree.block(&steps, span))
+    }
+
+    /// One array of a `DIM`. Its sizes come first, since they may create it.
+    pub(super) fn dimension(&mut self, name: Id, sizes: &[Id], span: Span) -> Result<NodeId> {
+        self.pay_for_nodes(NODES_PER_ARRAY_USE)?;
+        let array = self.array(name, span)?;
+        let sizes = self.subscripts(sizes, "an array's size")?;
+        let (mut steps, sizes) = self.held(&sizes);
+        if let Some(created) = array.created {
+            let no = self.tree.float(0.0, span);
+            let exists = self.tree.read_variable(created, Some(no), span);
+            let duplicate = self.tree.fail(arrays::duplicate(&array.variable.name), span);
+            steps.push(self.tree.choose(&[exists, duplicate], span));
+        }
+        steps.push(self.create(&array, &sizes));
+        Ok(self.tree.block(&steps, span))
+    }
+}

@@ -1,0 +1,145 @@
+//! Lowers statements.
+
+use super::{Lowered, Lowering};
+use crate::dialects::ptc::Type;
+use crate::dialects::ptc::operators::{ADD, GOES_ON};
+use crate::dialects::ptc::syntax::Node;
+use crate::error::{Result, error, quoted};
+use crate::ir::tree::{Kind, NodeId, Target};
+use crate::source::Span;
+use crate::syntax::Id;
+
+/// A loop's limit or its step.
+struct Bound {
+    /// Gives its latest value.
+    value: NodeId,
+    /// What sets that before the loop, and again at each `NEXT`. Absent for a literal.
+    updates: Option<[NodeId; 2]>,
+}
+
+impl Lowering<'_> {
+    /// Fills [`Lowering::created`], which a use of an array needs also before the `DIM` in the text.
+    pub(super) fn find_dims(&mut self, source: Id) -> Result<()> {
+        let (syntax, mut pending) = (self.syntax, Vec::new());
+        let mut next = Some(source);
+        while let Some(id) = next {
+            match syntax.node(id) {
+                Node::Block(inner) | Node::If(inner) => {
+                    pending.extend(syntax.list(inner).iter().filter(|&&id| {
+                        matches!(
+                            syntax.node(id),
+                            Node::Block(_) | Node::If(_) | Node::For { .. } | Node::Dim(_)
+                        )
+                    }))
+                }
+                Node::For { body, .. } => pending.push(body),
+                Node::Dim(arrays) => pending.extend(syntax.list(arrays)),
+                Node::Element(name, _) if !self.created.contains_key(&self.name(name)) => {
+                    let flag = self.compilation.private_variable("created")?;
+                    self.created.insert(self.name(name), self.tree.variable(&flag));
+                }
+                _ => {}
+            }
+            next = pending.pop();
+        }
+        Ok(())
+    }
+
+    pub(super) fn statement(&mut self, id: Id) -> Result<NodeId> {
+        self.compilation
+            .guarded(|| self.unguarded_statement(id))
+            .map_err(|error| error.at(self.syntax.span(id)))
+    }
+
+    fn unguarded_statement(&mut self, id: Id) -> Result<NodeId> {
+        let (syntax, span) = (self.syntax, self.syntax.span(id));
+        match syntax.node(id) {
+            Node::Block(statements) => {
+                let lowered = syntax
+                    .list(statements)
+                    .iter()
+                    .map(|&id| self.statement(id))
+                    .collect::<Result<Lowered>>()?;
+                Ok(self.tree.block(&lowered, span))
+            }
+            Node::Assign(target, value) => match syntax.node(target) {
+                Node::Element(name, subscripts) => {
+                    self.write_element(name, syntax.list(subscripts), value, syntax.span(target))
+                }
+                _ => self
+                    .assigned_value(target, value)
+                    .and_then(|value| self.write_scalar(target, value, span)),
+            },
+            Node::Dim(arrays) => {
+                let mut lowered = Lowered::new();
+                for &array in syntax.list(arrays) {
+                    if let Node::Element(name, sizes) = syntax.node(array) {
+                        lowered.push(self.dimension(name, syntax.list(sizes), syntax.span(array))?);
+                    }
+                }
+                lowered.push(self.tree.none(span));
+                Ok(self.tree.block(&lowered, span))
+            }
+            Node::If(arms) => {
+                let lower_arm = |&id: &Id| match syntax.node(id) {
+                    Node::Block(_) => self.statement(id),
+                    _ => self.number(id, "a condition"),
+                };
+                let arms = syntax.list(arms).iter().map(lower_arm).collect::<Result<Lowered>>()?;
+                Ok(self.tree.choose(&arms, span))
+            }
+            Node::For { counter, first, limit, step, body } => {
+                self.counted_loop(counter, [first, limit], step, body, span)
+            }
+            _ => Ok(self.expression(id)?.node),
+        }
+    }
+
+    fn bound(&mut self, id: Id, what: &str) -> Result<Bound> {
+        let (span, first) = (self.syntax.span(id), self.number(id, what)?);
+        if let Kind::Number(..) = self.tree.kind(first) {
+            return Ok(Bound { value: first, updates: None });
+        }
+        // It has no more tokens than bytes.
+        self.pay_for_nodes(span.range().len())?;
+        let (local, again) = (Target::Local(self.tree.new_local()), self.number(id, what)?);
+        let updates = [first, again].map(|value| self.tree.set(local, value, span));
+        Ok(Bound { value: self.tree.read(local, span), updates: Some(updates) })
+    }
+
+    fn counted_loop(
+        &mut self,
+        counter: Id,
+        [first, limit]: [Id; 2],
+        step: Option<Id>,
+        body: Id,
+        span: Span,
+    ) -> Result<NodeId> {
+        if Type::of_name(self.text(counter)) == Type::String {
+            let name = quoted(self.text(counter));
+            return Err(error!(Type, "`FOR` counts with a number, but {name} is a string")
+                .at(self.syntax.span(counter)));
+        }
+        let first = self.assigned_value(counter, first)?;
+        let start = self.write_scalar(counter, first, span)?;
+        let steps_before = self.tree.steps_so_far();
+        let limit = self.bound(limit, "a loop's limit")?;
+        let step = match step {
+            Some(step) => self.bound(step, "a loop's step")?,
+            None => Bound { value: self.tree.float(1.0, span), updates: None },
+        };
+        let updates =
+            |when: usize| [&limit, &step].into_iter().filter_map(move |bound| Some(bound.updates?[when]));
+
+        let current = self.read_scalar(counter)?.node;
+        let test = self.tree.apply(&GOES_ON, &[current, limit.value, step.value], span);
+        let body = self.statement(body)?;
+        let current = self.read_scalar(counter)?.node;
+        let advanced = self.tree.apply(&ADD, &[current, step.value], span);
+        let next: Lowered = updates(1).chain([self.write_scalar(counter, advanced, span)?]).collect();
+        let next = self.tree.block(&next, span);
+        let repeat = self.tree.repeat(steps_before, test, body, next, span);
+        let whole: Lowered = std::iter::once(start).chain(updates(0)).chain([repeat]).collect();
+        Ok(self.tree.block(&whole, span))
+    }
+}

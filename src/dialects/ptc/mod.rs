@@ -1,0 +1,58 @@
+//! `ptc`, Petit Computer's SmileBASIC. `docs/dialects/ptc.md` is its specification.
+
+mod arrays;
+mod builtins;
+mod expressions;
+mod fixed;
+mod host;
+mod lower;
+mod operators;
+mod statements;
+mod strings;
+mod syntax;
+mod tokens;
+
+use super::{Arrays, Dialect, lower_case};
+use crate::compilation::Compilation;
+use crate::error::Result;
+use crate::ir::tree::Unit;
+use crate::syntax::Parser;
+
+pub(super) static DIALECT: Dialect = Dialect {
+    name: "ptc",
+    switches: &[],
+    settings: &[],
+    has_ints: false,
+    fold_name: lower_case,
+    adopt: host::adopt,
+    arrays: Some(Arrays { name: arrays::variable_name, for_host: arrays::for_host }),
+    compile,
+    definer: None,
+};
+
+/// Every expression's type is known when compiling.
+#[derive(Clone, Copy, PartialEq)]
+enum Type {
+    Number,
+    String,
+}
+
+impl Type {
+    /// The type of a variable, of an array's elements, or of a function's result.
+    fn of_name(name: &str) -> Type {
+        if name.trim_end_matches("()").ends_with('$') { Type::String } else { Type::Number }
+    }
+
+    fn described(self) -> &'static str {
+        match self {
+            Type::Number => "a number",
+            Type::String => "a string",
+        }
+    }
+}
+
+fn compile(compilation: &Compilation) -> Result<Unit> {
+    let mut parser = Parser::new(syntax::Ptc, compilation)?;
+    let source = parser.source()?;
+    lower::lower(compilation, &parser.tree, source)
+}
