@@ -22,6 +22,8 @@ struct RegisterInfo {
     block: Block,
     /// Whether it is 1 or 0.
     is_flag: bool,
+    /// The truth that a check has shown it to have, from that block on.
+    checked: Option<(bool, Block)>,
 }
 
 /// Recent computations are found again through a table of this many entries at most. A collision only loses
@@ -89,6 +91,7 @@ impl Builder {
             holds: None,
             block: self.block(),
             is_flag: false,
+            checked: None,
         });
         self.registers.len() as u32 - 1
     }
@@ -226,6 +229,19 @@ impl Builder {
             self.note_jump(label);
             self.emit(Inst::Jump(label));
         }
+    }
+
+    /// Notes that a check is about to make sure of a number's truth. Gives whether an earlier one has.
+    pub fn repeats_check(&mut self, number: Num, truth: bool) -> bool {
+        let Some(register) = number.register().ok().filter(|_| self.optimise && self.reachable) else {
+            return false;
+        };
+        let earlier = self.registers[register as usize].checked;
+        let repeats = earlier.is_some_and(|(known, block)| known == truth && self.is_open(block));
+        if !repeats {
+            self.registers[register as usize].checked = Some((truth, self.block()));
+        }
+        repeats
     }
 
     /// The test that holds when the truth of `number` is `expected`, or the outcome if that is known.

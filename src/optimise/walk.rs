@@ -360,7 +360,7 @@ impl<'a> Walk<'a> {
 
     pub fn fail_when(&mut self, number: Num, truth: bool, failure: Failure) {
         let test = self.builder.test(number, truth);
-        if test != Err(false) {
+        if test != Err(false) && !self.builder.repeats_check(number, !truth) {
             let site = self.site(Some(failure));
             self.builder.emit(test.map_or(Inst::Fail(site), |test| Inst::Check { test, site }));
         }
