@@ -1,3 +1,5 @@
 //! What the cases cannot say about each dialect: the host's interface, tiers, messages and limits.
 
+mod ptc;
+mod ptc_programs;
 mod standard_programs;
