@@ -35,7 +35,7 @@ pub(super) static TO_STRING: Operation = Operation::new("Str", |meter, _, operan
     _ => Err(super::ill_typed()),
 });
 
-/// An int as a double of the same value, which is how a kernel holds its parameters and its result.
+/// An int as a double of the same value, which is how a kernel holds its parameters.
 pub(super) static WIDEN: Operation = Operation::new("Float", |_, _, _| Err(super::ill_typed()))
     .numbers(recipe!(|c, [x]| x.typed(Ty::Float)))
     .gives(Ty::Float)

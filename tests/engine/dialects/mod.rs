@@ -1,5 +1,7 @@
 //! What the cases cannot say about each dialect: the host's interface, tiers, messages and limits.
 
+mod blitz;
+mod blitz_programs;
 mod ptc;
 mod ptc_programs;
 mod standard_programs;

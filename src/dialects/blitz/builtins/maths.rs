@@ -16,9 +16,9 @@ const fn float(signature: &'static str, cost: u32, recipe: Recipe) -> Builtin {
 }
 
 pub(super) static BUILTINS: &[Builtin] = &[
-    float("Sin(degrees#)", 4, recipe!(|c, [angle]| of_degrees(c, Unary::Sin, angle))),
-    float("Cos(degrees#)", 4, recipe!(|c, [angle]| of_degrees(c, Unary::Cos, angle))),
-    float("Tan(degrees#)", 4, recipe!(|c, [angle]| of_degrees(c, Unary::Tan, angle))),
+    float("Sin(degrees#)", 10, recipe!(|c, [angle]| of_degrees(c, Unary::Sin, angle))),
+    float("Cos(degrees#)", 10, recipe!(|c, [angle]| of_degrees(c, Unary::Cos, angle))),
+    float("Tan(degrees#)", 10, recipe!(|c, [angle]| of_degrees(c, Unary::Tan, angle))),
     float("ASin(x#)", 8, recipe!(|c, [x]| in_degrees(c, native!("asin", |x, _| library::asin(x)), x, x))),
     float("ACos(x#)", 8, recipe!(|c, [x]| in_degrees(c, native!("acos", |x, _| library::acos(x)), x, x))),
     float("ATan(x#)", 8, recipe!(|c, [x]| in_degrees(c, native!("atan", |x, _| library::atan(x)), x, x))),

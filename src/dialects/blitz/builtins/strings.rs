@@ -17,12 +17,17 @@ macro_rules! builtin {
     ($signature:literal -> $gives:ident, |$meter:pat_param, $operation:pat_param, $operands:pat_param| $body:expr) => {
         Builtin::new(
             $signature,
-            Operation::new("", |$meter, $operation, operands| {
+            Operation::new("", |meter, $operation, operands| {
+                meter.work(if let [Value::Text(text), ..] = operands {
+                    text.steps_per_position()
+                } else {
+                    0
+                })?;
+                let $meter = meter;
                 let $operands = &*operands else { return Err(ill_typed()) };
                 Ok($body.into())
             })
-            .gives(Ty::$gives)
-            .cost(2),
+            .gives(Ty::$gives),
         )
     };
 }

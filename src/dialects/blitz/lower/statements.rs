@@ -5,7 +5,7 @@ use super::places::Place;
 use super::types::Type;
 use super::{Lowered, Lowering, misparsed};
 use crate::dialects::blitz::syntax::{Node, Storage};
-use crate::dialects::blitz::{arrays, convert, int, objects, operators};
+use crate::dialects::blitz::{arrays, int, objects, operators};
 use crate::error::{Result, error, quoted};
 use crate::ir::tree::NodeId;
 use crate::source::Span;
@@ -89,10 +89,6 @@ impl Lowering<'_> {
         let (ty, node) = (value.ty, self.node(value));
         match ty {
             Type::Object(_) if is_result => self.on_objects(&objects::TO_RESULT, &[node], span),
-            // A kernel gives a double, so the arms of its last `If` may mix ints and floats and stay unboxed.
-            Type::Int if is_result && !self.compilation.params.is_empty() => {
-                Ok(self.body.tree.apply(&convert::WIDEN, &[node], span))
-            }
             _ => Ok(node),
         }
     }
