@@ -95,6 +95,13 @@ struct Details {
 
 impl Error {
     #[cold]
+    #[inline(never)]
+    pub(crate) fn formatted(kind: ErrorKind, message: std::fmt::Arguments) -> Error {
+        Error::new(kind, std::fmt::format(message))
+    }
+
+    #[cold]
+    #[inline(never)]
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
         Error(Box::new(Details { kind, message: message.into(), span: None, source: None }))
     }
@@ -105,6 +112,7 @@ impl Error {
     }
 
     /// Places the error, unless it already has a more exact place.
+    #[inline(never)]
     pub(crate) fn at(mut self, span: Span) -> Error {
         self.0.span.get_or_insert(span);
         self
@@ -176,7 +184,7 @@ impl From<&Fault> for Error {
 /// `error!(Type, "{found} is no number")` makes an [`Error`].
 macro_rules! error {
     ($kind:ident, $($message:tt)*) => {
-        $crate::error::Error::new($crate::error::ErrorKind::$kind, format!($($message)*))
+        $crate::error::Error::formatted($crate::error::ErrorKind::$kind, format_args!($($message)*))
     };
 }
 pub(crate) use error;

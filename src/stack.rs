@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::Heap;
 
 /// What a compilation may use of the host's own stack. A game's job threads may have only 256 KiB.
@@ -40,19 +40,25 @@ impl StackGuard {
     /// Runs `descend` on a new segment. The first is free, so that `max_nesting` works under a small
     /// `max_memory`; later ones are charged to `heap`.
     #[cold]
-    #[inline(never)]
     pub fn grow<T>(&self, heap: &Heap, descend: impl FnOnce() -> Result<T>) -> Result<T> {
+        let (mut descend, mut outcome) = (Some(descend), None);
+        self.on_new_segment(heap, &mut || outcome = descend.take().map(|descend| descend()))?;
+        outcome.unwrap_or_else(|| Err(Error::internal("a recursion did not run")))
+    }
+
+    #[inline(never)]
+    fn on_new_segment(&self, heap: &Heap, descend: &mut dyn FnMut()) -> Result<()> {
         let outer_floor = self.floor.get();
         let charged = if self.segments.get() == 0 { 0 } else { SEGMENT };
         heap.take(charged)?;
         self.segments.update(|count| count + 1);
-        let result = stacker::grow(SEGMENT, || {
+        stacker::grow(SEGMENT, || {
             self.floor.set(stack_position() - (SEGMENT - MARGIN));
-            descend()
+            descend();
         });
         self.segments.update(|count| count - 1);
         self.floor.set(outer_floor);
         heap.give_back(charged);
-        result
+        Ok(())
     }
 }

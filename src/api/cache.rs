@@ -17,11 +17,13 @@ fn bytes_for(source: &[u8]) -> usize {
     2048 + 64 * source.len()
 }
 
+/// A program, and the context's epoch when it was compiled. In another epoch it might compile differently.
+type Cached = (Program, u64);
+
 /// A program refers to its context, so this is emptied when the context is closed.
 #[derive(Default)]
 pub(super) struct Cache {
-    /// Each with the context's epoch when it was compiled. In another epoch it might compile differently.
-    programs: RefCell<HashMap<Box<[u8]>, (Program, u64)>>,
+    programs: RefCell<HashMap<Box<[u8]>, Cached>>,
     bytes: Cell<usize>,
 }
 

@@ -33,10 +33,8 @@ fn over_numbers<F: Fn(&[f64]) -> Result<f64, String> + 'static>(function: F) -> 
         drop(unsafe { Box::from_raw(user.cast::<F>()) });
     }
     // SAFETY: `destroy` frees exactly this box.
-    HostBody::Numbers {
-        call: call::<F>,
-        user: unsafe { UserData::new(Box::into_raw(Box::new(function)).cast(), Some(destroy::<F>)) },
-    }
+    let user = unsafe { UserData::new(Box::into_raw(Box::new(function)).cast(), Some(destroy::<F>)) };
+    HostBody::Numbers { call: call::<F>, user }
 }
 
 fn over_values(function: impl Fn(&[HostValue]) -> Result<HostValue, String> + 'static) -> HostBody {

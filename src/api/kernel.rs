@@ -148,11 +148,10 @@ impl State {
             adopt: self.dialect.adopt,
             needs_context: true,
         };
-        // SAFETY: the run is the current one, and no reference to it is live.
         Run::with(setup, |run| {
-            variables
-                .map(|variable| variable.map_or(Ok(None), |variable| unsafe { Run::resolve(run, variable) }))
-                .collect()
+            // SAFETY: the run is the current one, and no reference to it is live.
+            let resolve = |variable: &Rc<Variable>| unsafe { Run::resolve(run, variable) };
+            variables.map(|variable| variable.map_or(Ok(None), resolve)).collect()
         })
     }
 
@@ -321,10 +320,10 @@ impl Sealed {
                 adopt: self.adopt,
                 needs_context: false,
             };
-            // SAFETY: the run is new and has this code's tables and constants, and the arguments are there.
             Run::with(setup, |run| {
-                numeric(&unsafe { self.executable.run(run, args.as_ptr()) }?)
-                    .map_err(|error| error.at(self.result_span))
+                // SAFETY: the run is new and has this code's tables and constants, and the arguments are there.
+                let result = unsafe { self.executable.run(run, args.as_ptr()) }?;
+                numeric(&result).map_err(|error| error.at(self.result_span))
             })
         };
         outcome.map_err(|error| error.within(&self.source))

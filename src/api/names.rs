@@ -1,6 +1,9 @@
 //! The names that a source uses.
 
-use indexmap::IndexSet;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use foldhash::HashSet;
 
 use super::Context;
 use super::context::Purpose;
@@ -22,16 +25,12 @@ pub struct Names {
     pub builtins: Vec<String>,
 }
 
-fn in_order<'a>(found: impl Iterator<Item = (Span, &'a str)>) -> Vec<String> {
-    let mut found: Vec<_> = found.collect();
-    found.sort_by_key(|(span, _)| span.start);
-    found
-        .into_iter()
-        .map(|(_, name)| name)
-        .collect::<IndexSet<&str>>()
-        .into_iter()
-        .map(str::to_owned)
-        .collect()
+/// A heap takes a tenth of the code of a sort.
+fn in_order(found: &mut dyn Iterator<Item = (Span, &str)>) -> Vec<String> {
+    let mut found: BinaryHeap<_> = found.map(|(span, name)| Reverse((span.start, name))).collect();
+    let mut seen = HashSet::default();
+    let names = std::iter::from_fn(|| found.pop()).map(|Reverse((_, name))| name);
+    names.filter(|&name| seen.insert(name)).map(str::to_owned).collect()
 }
 
 impl Context {
@@ -39,7 +38,7 @@ impl Context {
     pub fn list_names(&self, source: impl AsRef<[u8]>) -> Result<Names> {
         let mut builtins = Vec::new();
         let (_, unit) = self.state.compile(source.as_ref(), Purpose::Listing(&mut builtins))?;
-        let own: IndexSet<&str> =
+        let own: HashSet<&str> =
             unit.called_by_name().filter_map(|function| function.name.as_deref()).collect();
         let callees = unit.bodies().flat_map(|body| &body.callees).filter(|callee| match &callee.link {
             Link::ByName => !own.contains(&*callee.name),
@@ -48,13 +47,13 @@ impl Context {
         });
         Ok(Names {
             reads: in_order(
-                unit.variable_uses().filter_map(|used| Some((used.first_read?, &*used.variable.name))),
+                &mut unit.variable_uses().filter_map(|used| Some((used.first_read?, &*used.variable.name))),
             ),
             writes: in_order(
-                unit.variable_uses().filter_map(|used| Some((used.first_write?, &*used.variable.name))),
+                &mut unit.variable_uses().filter_map(|used| Some((used.first_write?, &*used.variable.name))),
             ),
-            calls: in_order(callees.map(|callee| (callee.first_call, &*callee.name))),
-            builtins: in_order(builtins.into_iter()),
+            calls: in_order(&mut callees.map(|callee| (callee.first_call, &*callee.name))),
+            builtins: in_order(&mut builtins.into_iter()),
         })
     }
 }

@@ -271,8 +271,8 @@ impl Compiled {
         prepared.assumptions.watch();
         if prepared.executable.is_leaf && !prepared.is_warming {
             match &prepared.executable.backend {
-                // SAFETY: a program's leaf reads no arguments, so it needs no third register.
                 Backend::Machine(code) => {
+                    // SAFETY: a program's leaf reads no arguments, so it needs no third register.
                     self.entry.set(unsafe { std::mem::transmute::<LeafEntry, Entry>(code.leaf_entry()) })
                 }
                 Backend::Interpreter(bytecode) => {

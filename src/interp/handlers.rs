@@ -84,6 +84,11 @@ handlers! { op, state, frame, last;
         give(op, state, frame, O::VALUE.apply((*op).a.read(A, frame, last), (*op).b.read(B, frame, last)))
     }
 
+    /// For operations that are too rare, or too slow, to earn a handler for each pair of modes.
+    fn rare_binary[O: Fixed<Binary>] {
+        give(op, state, frame, O::VALUE.apply(any(op, 0, (*op).a, frame, last), any(op, 1, (*op).b, frame, last)))
+    }
+
     /// `c` is the function.
     fn call_binary[const A: u8, const B: u8] {
         let function = std::mem::transmute::<*const (), extern "C" fn(f64, f64) -> f64>((*op).c.address());
@@ -234,7 +239,16 @@ pub(super) fn call_unary_for(a: Mode) -> Handler {
 }
 
 pub(super) fn binary_for(op: Binary, a: Mode, b: Mode) -> Handler {
-    fixed!(Binary, op, Op => with_mode!(a, A => with_mode!(b, B => binary::<Op, A, B>)))
+    fn pick<O: Fixed<Binary>>(a: Mode, b: Mode) -> Handler {
+        use Binary::{Bits, Both, Either, Pow, Power};
+        if const { matches!(O::VALUE, Bits(_) | Both | Either | Pow | Power | Binary::Compare(Compare::Within)) }
+        {
+            rare_binary::<O>
+        } else {
+            with_mode!(a, A => with_mode!(b, B => binary::<O, A, B>))
+        }
+    }
+    fixed!(Binary, op, Op => pick::<Op>(a, b))
 }
 
 pub(super) fn call_binary_for(a: Mode, b: Mode) -> Handler {

@@ -21,23 +21,26 @@ pub(crate) enum Ty {
 }
 
 /// An unboxed number: a constant, or the register that will hold it.
+///
+/// A register is kept in a NaN's payload, so that this is two fields, which travel in machine registers. That makes
+/// every recipe much smaller.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Num {
     value: f64,
-    register: u32,
     pub ty: Ty,
 }
 
 impl Num {
-    const NO_REGISTER: u32 = u32::MAX;
+    /// The high half of a NaN that no constant has.
+    const IN_REGISTER: u64 = 0x7FFC_0001;
 
     #[inline(always)]
     pub const fn new(value: f64, ty: Ty) -> Num {
-        Num { value, register: Num::NO_REGISTER, ty }
+        Num { value: if value.to_bits() >> 32 == Num::IN_REGISTER { f64::NAN } else { value }, ty }
     }
 
     pub fn in_register(register: u32, ty: Ty) -> Num {
-        Num { value: 0.0, register, ty }
+        Num { value: f64::from_bits(Num::IN_REGISTER << 32 | u64::from(register)), ty }
     }
 
     #[inline(always)]
@@ -51,13 +54,14 @@ impl Num {
 
     #[inline(always)]
     pub fn constant(self) -> Option<f64> {
-        (self.register == Num::NO_REGISTER).then_some(self.value)
+        self.register().err()
     }
 
     /// The register, or else the constant.
     #[inline(always)]
     pub fn register(self) -> Result<u32, f64> {
-        if self.register == Num::NO_REGISTER { Err(self.value) } else { Ok(self.register) }
+        let bits = self.value.to_bits();
+        if bits >> 32 == Num::IN_REGISTER { Ok(bits as u32) } else { Err(self.value) }
     }
 
     /// The same number under another type. For [`Ty::Int`] it must be whole, in range, and not -0.

@@ -1,6 +1,6 @@
 //! When each register holds a value that is still needed, and sharing storage between those that do not overlap.
 
-use super::code::{Register, Routine};
+use super::code::{Inst, Register, Routine};
 
 /// From the first instruction that sets a register to the last that may need it, by position.
 #[derive(Clone, Copy, Debug, Default)]
@@ -14,12 +14,19 @@ pub(crate) struct Lifetime {
 
 pub(crate) fn lifetimes(routine: &Routine) -> Vec<Lifetime> {
     let mut lifetimes = vec![Lifetime::default(); routine.register_count as usize];
-    let mut loops: Vec<(usize, usize)> = routine.loops().collect();
-    loops.sort_unstable_by_key(|&(head, _)| std::cmp::Reverse(head));
+    // For each label that is the head of a loop, where the jump back is.
+    let mut jumps_back = vec![None; routine.label_count as usize];
+    for (head, back) in routine.loops() {
+        if let Inst::Label(label) = routine.insts[head] {
+            jumps_back[label as usize] = Some(back);
+        }
+    }
     let mut open: Vec<(usize, usize)> = Vec::new();
     for (position, inst) in routine.insts.iter().enumerate() {
         while open.pop_if(|&mut (_, back)| back < position).is_some() {}
-        open.extend(loops.pop_if(|&mut (head, _)| head == position));
+        if let Inst::Label(label) = *inst {
+            open.extend(jumps_back[label as usize].map(|back| (position, back)));
+        }
         // What a loop finds set must last through all of its turns.
         let reach = |lifetime: &mut Lifetime| {
             let entered_later = open.get(open.partition_point(|&(head, _)| head < lifetime.start as usize));

@@ -12,8 +12,10 @@ use crate::value::Value;
 pub(crate) struct Recipe {
     pub emit: fn(&Emit, &[Num]) -> Num,
     /// The same body, compiled once more to compute without a call for each primitive.
-    pub quick: Option<fn(&mut Meter, &[Num]) -> Result<Num>>,
+    pub quick: Option<Compute>,
 }
+
+type Compute = fn(&mut Meter, &[Num]) -> Result<Num>;
 
 /// `recipe!(|c, [a, b]| c.add(a, b))`, or `recipe!(|c, operands| ...)` for any number of them. `c` is a
 /// [`Calc`]. The result's type may depend on the operands' types, never on their values.

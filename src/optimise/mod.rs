@@ -56,9 +56,12 @@ pub(crate) struct Optimised {
     pub assumptions: Assumptions,
 }
 
+/// A variable, and its state when the code was made.
+type AssumedVariable = (Rc<Variable>, (Shape, u32));
+
 /// What a program's code counts on. While it holds, the code may run.
 pub(crate) struct Assumptions {
-    variables: Box<[(Rc<Variable>, (Shape, u32))]>,
+    variables: Box<[AssumedVariable]>,
     functions: Box<[(Arc<str>, Option<Callable>)]>,
     resolver: Option<Rc<Resolver>>,
     /// Steps and call depth, which short code checks once, when it is compiled.

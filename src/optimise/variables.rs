@@ -2,12 +2,12 @@
 
 use std::rc::Rc;
 
-use super::Setting;
 use super::builder::Block;
 use super::control::Join;
 use super::places::{Guess, Place};
 use super::survey::Surveyed;
 use super::walk::{Held, Walk};
+use super::{AssumedVariable, Setting};
 use crate::error::Result;
 use crate::ir::code::{Access, Action, Destination, Failure, Holder, Inst};
 use crate::ir::tree::{NodeId, VariableId};
@@ -434,7 +434,7 @@ impl<'a> Walk<'a> {
         surveyed.chain(result_type).collect()
     }
 
-    pub fn assumed_variables(&self) -> Box<[(Rc<Variable>, (Shape, u32))]> {
+    pub fn assumed_variables(&self) -> Box<[AssumedVariable]> {
         let variables = self.request.survey.variables.iter().zip(&self.variables.planned);
         let assumed = variables.filter(|(_, planned)| {
             !matches!(planned.plan, Plan::Dynamic { assumed: false } | Plan::Private { .. })

@@ -201,9 +201,8 @@ impl<'a> Run<'a> {
         let sites = &self.tables.sites;
         let mut error = sites[site as usize].place(error);
         // SAFETY: passed on from the caller.
-        if let Some(span) =
-            unsafe { Caller::chain(frame) }.find_map(|caller| sites[caller.site as usize].span)
-        {
+        let mut callers = unsafe { Caller::chain(frame) };
+        if let Some(span) = callers.find_map(|caller| sites[caller.site as usize].span) {
             error = error.at(span);
         }
         self.error.insert(error).kind() as Status

@@ -61,9 +61,15 @@ impl Token {
 }
 
 /// The token after `previous`.
-#[inline]
 pub(super) fn next_token<G: Grammar>(grammar: &G, source: &Source, previous: &Token) -> Result<Token> {
-    let (lexicon, text) = (G::LEXICON, source.text());
+    scan(G::LEXICON, &|rest, at| grammar.literal(rest, at, previous), source, previous)
+}
+
+/// A dialect's [`Grammar::literal`]. Behind this, all dialects share one copy of the lexer.
+type Literal<'a> = &'a dyn Fn(&str, usize) -> Result<Option<(TokenKind, usize)>>;
+
+fn scan(lexicon: &Lexicon, literal: Literal, source: &Source, previous: &Token) -> Result<Token> {
+    let text = source.text();
     let mut token = Token { starts_line: previous.is_line_end(), ..Token::START };
     let mut at = previous.span.end as usize;
     while let Some(first) = text[at..].chars().next() {
@@ -76,7 +82,7 @@ pub(super) fn next_token<G: Grammar>(grammar: &G, source: &Source, previous: &To
         } else if let Some(len) = comment_len(lexicon, rest, at, &mut token)? {
             at += len;
         } else {
-            let read = read_token(grammar, rest, at, previous);
+            let read = read_token(lexicon, literal, rest, at);
             // A byte that is not UTF-8 explains whatever else is wrong with its token.
             let end = read.as_ref().map_or(at + 1, |(_, len)| at + len);
             source.check_decoded(Span::new(at, end))?;
@@ -120,14 +126,8 @@ fn comment_len(lexicon: &Lexicon, rest: &str, at: usize, token: &mut Token) -> R
 }
 
 #[inline]
-fn read_token<G: Grammar>(
-    grammar: &G,
-    rest: &str,
-    at: usize,
-    previous: &Token,
-) -> Result<(TokenKind, usize)> {
-    let lexicon = G::LEXICON;
-    if let Some(literal) = grammar.literal(rest, at, previous)? {
+fn read_token(lexicon: &Lexicon, literal: Literal, rest: &str, at: usize) -> Result<(TokenKind, usize)> {
+    if let Some(literal) = literal(rest, at)? {
         return Ok(literal);
     }
     match lexicon.name_len(rest) {

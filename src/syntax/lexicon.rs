@@ -69,8 +69,8 @@ pub(crate) enum Comment {
 
 pub(crate) struct Lexicon {
     symbols: &'static [Symbol],
-    /// For each first byte, in lower case, a bit for each symbol that starts with it.
-    starting_with: [u128; 256],
+    /// For each [`bucket`], a bit for each symbol whose first byte is in it.
+    starting_with: [u128; 64],
     pub(super) comments: &'static [Comment],
     /// Unicode names and blanks. Otherwise both are ASCII.
     pub(super) unicode: bool,
@@ -89,12 +89,17 @@ pub(crate) enum LineEnds {
     LineFeedTokens,
 }
 
+/// The same for a letter in either case.
+const fn bucket(first: u8) -> usize {
+    first.to_ascii_uppercase() as usize % 64
+}
+
 impl Lexicon {
     pub const fn new(symbols: &'static [Symbol], comments: &'static [Comment]) -> Lexicon {
-        let mut starting_with = [0; 256];
+        let mut starting_with = [0; 64];
         let mut index = 0;
         while index < symbols.len() {
-            starting_with[symbols[index].text.as_bytes()[0].to_ascii_lowercase() as usize] |= 1 << index;
+            starting_with[bucket(symbols[index].text.as_bytes()[0])] |= 1 << index;
             index += 1;
         }
         Lexicon {
@@ -126,12 +131,8 @@ impl Lexicon {
 
     #[inline]
     fn candidates(&self, text: &str) -> impl Iterator<Item = &'static Symbol> {
-        let (symbols, mut bits) = (
-            self.symbols,
-            text.bytes()
-                .next()
-                .map_or(0, |first| self.starting_with[usize::from(first.to_ascii_lowercase())]),
-        );
+        let (symbols, mut bits) =
+            (self.symbols, text.bytes().next().map_or(0, |first| self.starting_with[bucket(first)]));
         std::iter::from_fn(move || {
             let symbol = symbols.get(bits.trailing_zeros() as usize)?;
             bits &= bits - 1;

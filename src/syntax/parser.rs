@@ -104,12 +104,7 @@ impl<'a, G: Grammar> Parser<'a, G> {
     /// Takes the bracket or the word that closes what `opener` opened.
     pub fn close(&mut self, closer: &str, opener: Span) -> Result<Token> {
         if self.token.is_end() || self.token.is_line_end() {
-            return Err(error!(
-                Syntax,
-                "this {} is never closed: `{closer}` is missing",
-                quoted(self.text(opener))
-            )
-            .at(opener));
+            return Err(never_closed(self.text(opener), closer).at(opener));
         }
         self.expect(closer)
     }
@@ -117,16 +112,7 @@ impl<'a, G: Grammar> Parser<'a, G> {
     /// The error for a next token that is not `expected`.
     #[cold]
     pub fn unexpected(&self, expected: &str) -> Error {
-        let found = match self.token.kind {
-            TokenKind::End => "the source ends".to_owned(),
-            TokenKind::LineEnd => "the line ends".to_owned(),
-            TokenKind::Symbol(symbol) if symbol.is_keyword() => {
-                format!("found the keyword {}", quoted(self.text(self.token.span)))
-            }
-            _ => format!("found {}", quoted(self.text(self.token.span))),
-        };
-        let hint = G::hint(self).map(|hint| format!("; {hint}")).unwrap_or_default();
-        error!(Syntax, "expected {expected}, but {found}{hint}").at(self.token.span)
+        unexpected(&self.token, self.text(self.token.span), expected, G::hint(self))
     }
 
     /// Adds a node that reaches from `first` to the last token that was taken.
@@ -140,11 +126,7 @@ impl<'a, G: Grammar> Parser<'a, G> {
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let limit = self.compilation.max_nesting;
         if self.nesting >= limit {
-            return Err(error!(
-                Limit,
-                "this is nested more than {limit} deep, the limit set by the option `max_nesting`"
-            )
-            .at(self.token.span));
+            return Err(too_deep(limit).at(self.token.span));
         }
         self.nesting += 1;
         let parsed = self.compilation.guarded(|| parse(self));
@@ -186,4 +168,25 @@ impl<'a, G: Grammar> Parser<'a, G> {
             Ok(parser.node(G::prefix_node(operator, operand), first))
         })
     }
+}
+
+// These are apart from the parser, which is compiled once for each dialect.
+
+fn unexpected(token: &Token, text: &str, expected: &str, hint: Option<String>) -> Error {
+    let found = match token.kind {
+        TokenKind::End => "the source ends".to_owned(),
+        TokenKind::LineEnd => "the line ends".to_owned(),
+        TokenKind::Symbol(symbol) if symbol.is_keyword() => format!("found the keyword {}", quoted(text)),
+        _ => format!("found {}", quoted(text)),
+    };
+    let hint = hint.map(|hint| format!("; {hint}")).unwrap_or_default();
+    error!(Syntax, "expected {expected}, but {found}{hint}").at(token.span)
+}
+
+fn never_closed(opener: &str, closer: &str) -> Error {
+    error!(Syntax, "this {} is never closed: `{closer}` is missing", quoted(opener))
+}
+
+fn too_deep(limit: usize) -> Error {
+    error!(Limit, "this is nested more than {limit} deep, the limit set by the option `max_nesting`")
 }

@@ -3,6 +3,8 @@
 //! `rax`, `rcx` and the last two `xmm` registers are scratch. Code with a run keeps it in `r12` and the frame in
 //! `rbx`. A routine moves its return address into its frame, so the machine's stack does not grow with recursion,
 //! and a failure leaves from any depth at once.
+// `dynasm!` converts every register's number, whatever its type.
+#![allow(clippy::useless_conversion)]
 
 /// Adds instructions to the emitter's code.
 macro_rules! asm {
