@@ -13,7 +13,7 @@ fn fails_naming(outcome: expr::Result<Value>, kind: ErrorKind, option: &str) {
 }
 
 /// On the stack of a game's job thread.
-fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {
+pub fn on_a_small_stack(test: impl FnOnce() + Send + 'static) {
     std::thread::Builder::new().stack_size(256 << 10).spawn(test).unwrap().join().unwrap();
 }
 

@@ -114,7 +114,17 @@ static void a_lambda_may_destroy_what_runs_it() {
     CHECK_THROWS(program->run(), EXPR_ERR_ARGUMENT);
 }
 
+static void functions_and_operators_are_defined_by_text() {
+    expr::Context context("fusion");
+    context.define_fn("area", 2, "p1 * p2");
+    context.define_operator("**", 2, "pow(p1, p2)");
+    CHECK_NUMBER(context.eval("area(3, 2 ** 3)"), 24);
+    CHECK_THROWS(context.define_fn("area", 2, {}), EXPR_ERR_SYNTAX);
+    CHECK_THROWS(new_context().define_operator("**", 2, "p1"), EXPR_ERR_ARGUMENT);
+}
+
 void callback_tests() {
+    RUN(functions_and_operators_are_defined_by_text);
     RUN(lambdas_are_host_functions);
     RUN(lambdas_resolve_names);
     RUN(an_exception_reaches_the_caller_of_every_kind_of_run);

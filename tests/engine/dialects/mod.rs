@@ -2,6 +2,8 @@
 
 mod blitz;
 mod blitz_programs;
+mod fusion;
+mod fusion_programs;
 mod ptc;
 mod ptc_programs;
 mod standard_programs;
