@@ -1,6 +1,6 @@
 //! Runs the cases of `tests/conformance` on every tier. Its README describes the format.
 
-use expr::{Context, Error, ErrorKind, Input, Output, Type, Value};
+use expr::{Context, Error, ErrorKind, Input, Output, Tier, Type, Value};
 use serde_json::Value as Json;
 
 use crate::tiers::{WAYS, Way, on_each_level};
@@ -112,13 +112,16 @@ impl Case<'_> {
                 Err(error) if error.kind() == ErrorKind::ReadOnly => return,
                 other => other,
             };
+            // Off the columns a row is one more call, and a second shows whether the first left anything behind.
+            let on_columns = kernel.as_ref().is_ok_and(|kernel| kernel.map_tier() == Tier::Columns);
+            let rows = if on_columns { ROWS } else { 2 };
             let (columns, mut out) = (args.iter().map(|&arg| [arg; ROWS]).collect::<Vec<_>>(), [0.0; ROWS]);
-            let inputs: Vec<Input> = columns.iter().map(|column| Input::F64(column)).collect();
+            let inputs: Vec<Input> = columns.iter().map(|column| Input::F64(&column[..rows])).collect();
             let mapped = kernel.clone().and_then(|kernel| {
-                kernel.map(&inputs, Output::F64(&mut out)).map_err(|failure| failure.error)
+                kernel.map(&inputs, Output::F64(&mut out[..rows])).map_err(|failure| failure.error)
             });
             let called = kernel.and_then(|kernel| kernel.call(&args));
-            for outcome in [called, mapped.clone().map(|()| out[0]), mapped.map(|()| out[ROWS - 1])] {
+            for outcome in [called, mapped.clone().map(|()| out[0]), mapped.map(|()| out[rows - 1])] {
                 verdict = verdict.clone().and(
                     self.judge(outcome.map(Value::from), true)
                         .map_err(|why| format!("as a kernel at level {level} {why}")),
