@@ -12,20 +12,17 @@ pub(super) static OVERFLOW: Fault = Fault(
     "this number is out of range: numbers lie strictly between -524288 and 524288",
 );
 
-#[inline(always)]
 pub(super) fn in_range(c: &impl Calc, x: Num) -> Num {
     c.require(c.le(c.abs(x), MAX), &OVERFLOW);
     x
 }
 
 /// The nearest number, halves away from zero. It may be out of range.
-#[inline(always)]
 pub(super) fn nearest(c: &impl Calc, x: Num) -> Num {
     c.add(c.mul(c.round(c.div(x, FIXED_UNIT)), FIXED_UNIT), 0.0)
 }
 
 /// Subtracts from 0, since a plain negation would give -0.
-#[inline(always)]
 pub(super) fn negated(c: &impl Calc, x: Num) -> Num {
     c.sub(0.0, x)
 }

@@ -88,7 +88,6 @@ pub(super) static GOES_ON: Operation = numeric(
 );
 
 /// Only -524288 can be out of range, and a mask that is not negative rules it out.
-#[inline(always)]
 fn bitwise(c: &impl Calc, op: Bits, a: Num, b: Num) -> Num {
     let result = c.bits(op, c.floor(a), c.floor(b));
     let is_mask = |x: Num| x.constant().is_some_and(|x| x >= 0.0);
