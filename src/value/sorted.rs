@@ -275,6 +275,7 @@ mod tests {
     use super::*;
     use crate::limits::Heap;
     use crate::math::Random;
+    use crate::value::{Map, Text};
 
     fn checked_len(sorted: &Sorted, link: Link) -> usize {
         let Some(node) = sorted.nodes.get(link as usize) else { return 0 };
@@ -310,5 +311,19 @@ mod tests {
         assert!(sorted.nodes.len() <= 301, "emptied nodes are used again");
         drop(sorted);
         assert_eq!(heap.used(), 0);
+    }
+
+    #[test]
+    fn removing_a_key_leaves_a_copy_alone() {
+        let heap = Heap::new(usize::MAX);
+        let meter = &mut Meter::for_host(&heap);
+        let key = |letter| Value::Text(Text::of_char(letter));
+        let mut map = Map::sorted(meter, KeyOrder::CaselessText, 0).unwrap();
+        for (letter, item) in [('b', 1.0), ('A', 2.0)] {
+            map.insert(meter, key(letter), item.into()).unwrap();
+        }
+        let copy = map.clone();
+        let removed = ['a', 'a'].map(|letter| map.remove(meter, &key(letter)).unwrap()?.as_number());
+        assert_eq!((removed, map.len(), copy.len()), ([Some(2.0), None], 1, 2));
     }
 }

@@ -4,6 +4,8 @@ mod blitz;
 mod blitz_programs;
 mod fusion;
 mod fusion_programs;
+mod obse;
+mod obse_programs;
 mod ptc;
 mod ptc_programs;
 mod standard_programs;
