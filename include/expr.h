@@ -478,6 +478,8 @@ expr_value *expr_program_listing(expr_program *program);
  * assigns or defines is private to one call. Random numbers and host functions without `EXPR_PURE` are
  * `EXPR_ERR_READ_ONLY`. The caller owns `*out`: free it with `expr_kernel_free`, before or after the
  * context. The context's thread.
+ *
+ * A parameter is a float. In `blitz`, a `%` tag on its name in `params` makes it an int.
  */
 EXPR_API
 expr_status expr_kernel_new(expr_ctx *ctx,

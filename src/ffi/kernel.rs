@@ -102,6 +102,8 @@ fn column(data: *mut c_void, stride: ptrdiff_t, element: i32, rows: usize) -> Re
 /// assigns or defines is private to one call. Random numbers and host functions without `EXPR_PURE` are
 /// `EXPR_ERR_READ_ONLY`. The caller owns `*out`: free it with `expr_kernel_free`, before or after the
 /// context. The context's thread.
+///
+/// A parameter is a float. In `blitz`, a `%` tag on its name in `params` makes it an int.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn expr_kernel_new(
     ctx: *mut expr_ctx,
