@@ -437,6 +437,8 @@ EXPR_API expr_status expr_bind_var_i32(expr_ctx *ctx, const char *name, int32_t 
  * defines reach the context each time it starts to run. `src` is copied. What each name refers to is fixed
  * now; its value and binding are read at each run. The caller owns `*out`: free it with
  * `expr_program_free`, before or after the context. The context's thread.
+ *
+ * `fusion` is the exception: a source's functions and operators reach the context once, when this succeeds.
  */
 EXPR_API expr_status expr_compile(expr_ctx *ctx, const char *src, ptrdiff_t len, expr_program **out);
 

@@ -42,6 +42,8 @@ unsafe fn with_program(program: *mut expr_program, call: impl FnOnce(&Program) -
 /// defines reach the context each time it starts to run. `src` is copied. What each name refers to is fixed
 /// now; its value and binding are read at each run. The caller owns `*out`: free it with
 /// `expr_program_free`, before or after the context. The context's thread.
+///
+/// `fusion` is the exception: a source's functions and operators reach the context once, when this succeeds.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn expr_compile(
     ctx: *mut expr_ctx,
