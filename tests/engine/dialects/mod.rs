@@ -2,6 +2,7 @@
 
 mod blitz;
 mod blitz_programs;
+mod cnc;
 mod fusion;
 mod fusion_programs;
 mod obse;
