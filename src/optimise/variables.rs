@@ -14,6 +14,9 @@ use crate::ir::tree::{NodeId, VariableId};
 use crate::ir::{BEYOND_I32, Calc, Emit, Num, Shape, Ty, Variable};
 use crate::math::ops::{I32_ABOVE, I32_BELOW};
 
+/// Each choice looks at so many of an arm's variables at most, since choices may lie inside one another without limit.
+const MAX_COMMON_STORES: usize = 64;
+
 #[derive(Clone)]
 enum Plan {
     /// A number at the variable's address. If it is not set yet, a store is expected to give it this shape.
@@ -193,7 +196,7 @@ impl<'a> Walk<'a> {
     ) -> Result<Held> {
         let first = self.variables.stores.len();
         let held = compile(self)?;
-        let own = self.variables.stores.split_off(first);
+        let own = self.variables.stores.drain(first..).take(MAX_COMMON_STORES).collect();
         if self.builder.reachable {
             common.0.get_or_insert(own).retain(|&index| self.was_stored(index));
         }

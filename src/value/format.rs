@@ -130,7 +130,9 @@ pub(crate) fn general_text(
     digits: usize,
     exponent_digits: usize,
 ) -> Result<String> {
-    meter.work(4 * STEPS_PER_NUMBER)?;
+    // Some digits take long arithmetic, on numbers with as many bits as the exponent is large.
+    let binary_exponent = if number == 0.0 { 0 } else { (number.abs().to_bits() >> 52).abs_diff(1023) };
+    meter.work(4 * STEPS_PER_NUMBER + binary_exponent as usize / 8)?;
     let scientific = format!("{number:.*e}", digits - 1);
     let (mantissa, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
     let exponent: isize = exponent.parse().unwrap_or(0);
