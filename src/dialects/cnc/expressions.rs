@@ -69,7 +69,9 @@ impl Grammar for Cnc {
             (_, "include" | "as", ..) => "includes are outside this dialect".to_owned(),
             (_, "function", ..) => "a function is defined at the top level only".to_owned(),
             (";", "else", ..) => "a `;` after the `}` of an `if` ends it, so remove that".to_owned(),
-            ("&&" | "||" | "^^", "=", ..) => format!("there is no `{word_before}=`: write `x = x {word_before} y`"),
+            ("&&" | "||" | "^^", "=", ..) => {
+                format!("there is no `{word_before}=`: write `x = x {word_before} y`")
+            }
             ("==" | "!=", "=", ..) => format!("write `{word_before}`"),
             ("<", ">", ..) => "write `!=`".to_owned(),
             (.., Some((word, _)), _) if parser.grammar.has_named_operators => {
@@ -82,9 +84,13 @@ impl Grammar for Cnc {
             ("var" | "let" | "local" | "const", ..) => "a local is declared with `set`".to_owned(),
             ("fn" | "def" | "func", ..) => "a function is defined with `function`".to_owned(),
             (_, "elseif" | "elif", ..) => "write `else if`".to_owned(),
-            (")", "{", ..) => "only `if`, `else if`, `loop`, `while`, `for` and `function` take a block; there is no `elseif`".to_owned(),
+            (")", "{", ..) => {
+                "a call takes no block: keywords are in lower case, and there is no `elseif`".to_owned()
+            }
             (")", "(", ..) => "only a name can be called; to multiply, write `*`".to_owned(),
-            _ if token.starts_line && previous.span.end > 0 => "a line break does not end a statement".to_owned(),
+            _ if token.starts_line && previous.span.end > 0 => {
+                "a line break does not end a statement".to_owned()
+            }
             _ => return None,
         })
     }

@@ -54,12 +54,12 @@ impl Writer<'_, '_> {
     }
 
     fn number(&mut self, number: f64) -> Result<()> {
-        // For these, the quicker shortest form is that of `%.15g`, but with no sign on a zero.
-        if !number.is_finite() || (number == number.trunc() && number.abs() < 1e15) {
-            NumberText::metered(self.meter, number).and_then(|digits| self.push(&digits))
-        } else {
-            general_text(self.meter, number, DIGITS, 2).and_then(|digits| self.push(&digits))
+        let (shortest, size) = (NumberText::metered(self.meter, number)?, number.abs());
+        // The shortest form is quicker to find, and is that of `%.15g` if it is short and needs no exponent.
+        if !size.is_finite() || size == 0.0 || (shortest.len() <= DIGITS && (1e-4..1e15).contains(&size)) {
+            return self.push(&shortest);
         }
+        general_text(self.meter, number, DIGITS, 2).and_then(|digits| self.push(&digits))
     }
 }
 
@@ -78,8 +78,13 @@ impl Rebuild for Writer<'_, '_> {
         let cell = match &item.value {
             Value::Shared(cell) => cell,
             Value::Text(text) => return self.push(text).map(Opened::Leaf),
-            Value::Float(number) => return self.number(*number).map(Opened::Leaf),
-            _ => return self.push("none").map(Opened::Leaf),
+            other => {
+                let written = match other.as_number() {
+                    Some(number) => self.number(number),
+                    None => self.push("none"),
+                };
+                return written.map(Opened::Leaf);
+            }
         };
         self.meter.work(STEPS_PER_CONTAINER)?;
         if !self.open_cells.insert(cell.address()) {

@@ -70,10 +70,8 @@ impl Lowering<'_> {
             operator.text
         );
         let namespace = self.compilation.namespace;
-        if self.is_known(variable)
-            || namespace.declared_count() > MAX_COMPARED_VARIABLES
-            || !self.may_suggest()
-        {
+        let may_be_a_slip = !self.is_known(variable) && namespace.resolver().is_none();
+        if !may_be_a_slip || namespace.declared_count() > MAX_COMPARED_VARIABLES || !self.may_suggest() {
             return error;
         }
         let mut known = namespace.declared_names();

@@ -119,6 +119,16 @@ fn a_function_may_be_given_after_compiling() {
 }
 
 #[test]
+fn a_function_over_numbers_cannot_unset_a_number_in_the_middle_of_a_run() {
+    let context = Rc::new(context());
+    let weak = Rc::downgrade(&context);
+    context
+        .set_fn("forget", 0..=0, move |_| Ok(weak.upgrade().unwrap().remove_var("k").map(|()| 0.0).unwrap()))
+        .unwrap();
+    assert_eq!(kind(&context, "k = 1; forget(); k"), ErrorKind::UnknownName);
+}
+
+#[test]
 fn the_resolver_is_asked_for_what_is_unset() {
     on_each_way(|context| {
         let asked = Rc::new(RefCell::new(Vec::new()));
