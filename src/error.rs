@@ -1,6 +1,7 @@
 //! Errors: a kind that a program can test, a message that a person can act on, and a place.
 
 use std::ffi::CStr;
+use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -96,8 +97,8 @@ struct Details {
 impl Error {
     #[cold]
     #[inline(never)]
-    pub(crate) fn formatted(kind: ErrorKind, message: std::fmt::Arguments) -> Error {
-        Error::new(kind, std::fmt::format(message))
+    pub(crate) fn formatted(kind: ErrorKind, message: fmt::Arguments) -> Error {
+        Error::new(kind, fmt::format(message))
     }
 
     #[cold]
@@ -190,25 +191,39 @@ macro_rules! error {
 pub(crate) use error;
 
 /// Text from a source or a script, cut and escaped to fit in a one-line message.
-pub(crate) fn printable(text: &str, most_chars: usize) -> String {
-    let mut shown = String::new();
-    let mut chars = text.chars();
-    for character in chars.by_ref().take(most_chars) {
-        if is_disruptive(character) {
-            shown.extend(character.escape_default())
-        } else {
-            shown.push(character)
+#[derive(Clone, Copy)]
+pub(crate) struct Printable<'a>(&'a str, usize);
+
+pub(crate) fn printable(text: &str, most_chars: usize) -> Printable<'_> {
+    Printable(text, most_chars)
+}
+
+impl fmt::Display for Printable<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let mut chars = self.0.chars();
+        for character in chars.by_ref().take(self.1) {
+            if is_disruptive(character) {
+                write!(out, "{}", character.escape_default())
+            } else {
+                write!(out, "{character}")
+            }?;
         }
+        out.write_str(if chars.next().is_some() { "..." } else { "" })
     }
-    if chars.next().is_some() {
-        shown.push_str("...");
-    }
-    shown
 }
 
 /// A name or a piece of source in backquotes, for a message.
-pub(crate) fn quoted(text: &str) -> String {
-    format!("`{}`", printable(text, 60))
+#[derive(Clone, Copy)]
+pub(crate) struct Quoted<'a>(&'a str);
+
+pub(crate) fn quoted(text: &str) -> Quoted<'_> {
+    Quoted(text)
+}
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "`{}`", printable(self.0, 60))
+    }
 }
 
 /// Whether a character would move a terminal's cursor or reorder a line.

@@ -148,7 +148,7 @@ fn read_token(lexicon: &Lexicon, literal: Literal, rest: &str, at: usize) -> Res
 
 fn stray(rest: &str, at: usize) -> Error {
     let character = rest.chars().next().unwrap_or_default();
-    let (shown, code) = (quoted(character.encode_utf8(&mut [0; 4])), u32::from(character));
+    let (shown, code) = (quoted(&rest[..character.len_utf8()]), u32::from(character));
     error!(Syntax, "the character {shown} (U+{code:04X}) has no meaning here")
         .at(Span::new(at, at + character.len_utf8()))
 }

@@ -49,7 +49,7 @@ fn decimal(rest: &str, at: usize) -> Result<(TokenKind, usize)> {
     let digits = &rest[..len];
     if let [b'e' | b'E', b'0'..=b'9' | b'+' | b'-', ..] = rest.as_bytes()[len..] {
         let end = len + 2 + digits_len(&rest[len + 2..], 10, false);
-        let product = quoted(&format!("{digits} * 10 ^ {}", &rest[len + 1..end]));
+        let product = quoted(&format!("{digits} * 10 ^ {}", &rest[len + 1..end])).to_string();
         return Err(error!(Syntax, "a number has no exponent in this dialect; write {product}")
             .at(Span::new(at, at + end)));
     }

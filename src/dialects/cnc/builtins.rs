@@ -50,7 +50,7 @@ pub(super) fn find(name: &str) -> Option<&'static Builtin> {
 
 /// What `error(...)` fails with.
 pub(super) fn raised(message: &str) -> Error {
-    Error::new(ErrorKind::Raised, printable(message, MAX_MESSAGE_CHARS))
+    Error::new(ErrorKind::Raised, printable(message, MAX_MESSAGE_CHARS).to_string())
 }
 
 fn or_fallback(pair: &mut [Value], is_missing: fn(f64) -> bool) -> Value {

@@ -226,7 +226,7 @@ fn missing_property(operands: &[Value], name: &str) -> Error {
             let keys = map
                 .entries()
                 .filter_map(|(key, _)| if let Value::Text(key) = key { Some(&**key) } else { None });
-            nearest(name, keys).map(quoted)
+            nearest(name, keys).map(|key| quoted(key).to_string())
         }
         _ => None,
     };

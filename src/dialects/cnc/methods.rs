@@ -75,7 +75,7 @@ impl Method {
     }
 
     pub fn shown(&self) -> String {
-        quoted(self.builtin.signature)
+        quoted(self.builtin.signature).to_string()
     }
 }
 

@@ -47,7 +47,7 @@ fn whole(number: &Value) -> i32 {
 }
 
 fn shown(name: &str) -> String {
-    quoted(&name.to_ascii_uppercase())
+    quoted(&name.to_ascii_uppercase()).to_string()
 }
 
 /// For a second `DIM` in one evaluation.

@@ -72,7 +72,8 @@ fn check_after_number(digits: &str, after: &str, at: usize, mode: u32) -> Result
     if name.is_empty() {
         return Ok(());
     }
-    let (whole, product) = (quoted(&format!("{digits}{name}")), quoted(&format!("{digits} * {name}")));
+    let (whole, product) = (format!("{digits}{name}"), format!("{digits} * {name}"));
+    let (whole, product) = (quoted(&whole), quoted(&product));
     let error = if name.starts_with('_') {
         error!(Syntax, "{whole} is no number: `_` may stand only between digits")
     } else if LEXICON.symbol(name).is_some() {

@@ -66,7 +66,7 @@ impl Lowering<'_> {
         } else if let Some(operator) = named_operator(name) {
             return plain.noting(format!("; write the operator `{}`", operator.text));
         } else if let Some(method) = methods::find(name) {
-            let call = quoted(&format!("value.{}", method.builtin.signature));
+            let call = quoted(&format!("value.{}", method.builtin.signature)).to_string();
             return plain.noting(format!("; it is a method, so write {call}"));
         }
         let in_context = self.compilation.namespace.function_names();

@@ -107,7 +107,7 @@ impl Parser<'_, Obse<'_>> {
         }
         let mut error = arity.mismatch(signature, arguments.len()).at(name.to(self.previous.span));
         if arguments.is_empty() && self.token.symbol().is_some_and(|symbol| symbol.infix.is_some()) {
-            let declaration = quoted(&format!("float {}", self.text(name)));
+            let declaration = quoted(&format!("float {}", self.text(name))).to_string();
             error =
                 error.noting(format!("; to use the name for a variable, declare it, as in {declaration}"));
         }

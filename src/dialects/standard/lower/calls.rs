@@ -90,7 +90,8 @@ impl<'a> Lowering<'a> {
         {
             return Ok(());
         }
-        let [two, one] = ["; ", "."].map(|mark| quoted(&format!("{name}({})", written.replace(',', mark))));
+        let [two, one] =
+            ["; ", "."].map(|mark| quoted(&format!("{name}({})", written.replace(',', mark))).to_string());
         Err(error!(Syntax, "with a decimal comma this is one number; write {two} for two, or {one} for one")
             .at(self.syntax.span(only)))
     }
