@@ -45,7 +45,9 @@ fn a_program_follows_its_variables_through_every_type() {
 fn bound_memory_is_read_and_written_in_place() {
     let (double, float, int) = (Cell::new(0.0), Cell::new(0.0), Cell::new(0));
     on_each_way(|context| {
-        (double.replace(1.5), float.replace(0.25), int.replace(7));
+        double.set(1.5);
+        float.set(0.25);
+        int.set(7);
         // SAFETY: the cells outlive the context.
         unsafe {
             context.bind_var("d", Binding::F64(NonNull::new(double.as_ptr()).unwrap())).unwrap();
