@@ -1,6 +1,6 @@
 //! Code on the tier that runs it, for programs and kernels alike.
 
-use crate::error::{Result, error};
+use crate::error::Result;
 use crate::interp::{self, Bytecode};
 use crate::ir::code::{Code, Links, SiteId, Tables};
 use crate::ir::{Num, Ty};
@@ -111,5 +111,5 @@ impl Executable {
 /// A result as a number.
 #[inline]
 pub(super) fn numeric(result: &Value) -> Result<f64> {
-    result.as_number().ok_or_else(|| error!(Type, "the result is {}, not a number", result.described()))
+    result.as_number().ok_or_else(|| result.no_number_error())
 }

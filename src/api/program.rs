@@ -13,7 +13,7 @@ use super::executable::{Backend, Executable, Target, Tier, numeric};
 use super::options::{Jit, Options};
 use crate::error::{Error, Result, error, quoted};
 use crate::interp::Chain;
-use crate::ir::code::{Links, SiteId, Tables};
+use crate::ir::code::{Links, SiteId, Tables, Tag};
 use crate::ir::tree::{Function, Unit};
 use crate::ir::{Callable, Num, Shape, Variable, Watcher};
 use crate::limits::Meter;
@@ -61,12 +61,12 @@ struct Prepared {
 }
 
 impl Prepared {
-    /// The result of the run that just ended, as an int if the run said so.
+    /// The result of the run that just ended, by the tag that it left.
     #[inline]
     fn retyped(&self, result: Value) -> Value {
-        let is_int = self.links.result_is_int.and_then(|index| self.links.variables[index as usize].get());
-        match (is_int, result) {
-            (Some(Value::Float(1.0)), Value::Float(number)) => Value::Int(number as i64),
+        let tag = self.links.result_tag.and_then(|tag| self.links.variables[tag.variable as usize].get());
+        match (tag, result) {
+            (Some(Value::Float(tag)), Value::Float(number)) => Tag::apply(tag, number),
             (_, result) => result,
         }
     }
@@ -232,7 +232,8 @@ impl Compiled {
             let mut number = 0.0;
             // SAFETY: the program is armed, and has no arguments.
             return match unsafe { executable.call_leaf(std::ptr::null(), &raw mut number) } {
-                0 => finish(&mut meter, prepared.retyped(Num::new(number, executable.result).boxed())),
+                0 => finish(&mut meter, prepared.retyped(Num::new(number, executable.result).boxed()))
+                    .map_err(|error| error.at(self.unit.main.span).within(&self.source)),
                 _ => Err(context.last_error()),
             };
         }
@@ -269,7 +270,8 @@ impl Compiled {
             namespace.watch.arm(Rc::<Compiled>::downgrade(self));
         }
         prepared.assumptions.watch();
-        if prepared.executable.is_leaf && !prepared.is_warming {
+        let gives_a_number = prepared.links.result_tag.is_none_or(|tag| !tag.may_be_none);
+        if prepared.executable.is_leaf && gives_a_number && !prepared.is_warming {
             match &prepared.executable.backend {
                 Backend::Machine(code) => {
                     // SAFETY: a program's leaf reads no arguments, so it needs no third register.

@@ -79,6 +79,16 @@ struct LabelState {
     chain: u32,
 }
 
+/// An operation that jumps to a failure, which goes after the routine.
+struct Check {
+    from: usize,
+    /// Whether it takes the distance in `extra`, not in `c`.
+    is_fused: bool,
+    site: SiteId,
+    /// A number, and where to fail instead if it is NaN.
+    if_nan: Option<(Source, SiteId)>,
+}
+
 struct Assembler<'a> {
     code: &'a Code,
     tables: &'a Tables,
@@ -96,8 +106,7 @@ struct Assembler<'a> {
     layout: &'a Layout,
     labels: Vec<LabelState>,
     jumps: Vec<(usize, Label)>,
-    checks: Vec<(usize, SiteId)>,
-    fused_checks: Vec<(usize, SiteId)>,
+    checks: Vec<Check>,
     /// The register that the last result is the value of.
     last: Option<Register>,
     /// The handlers that may have run since the chain began.
@@ -130,7 +139,6 @@ pub(crate) fn assemble(
         labels: Vec::new(),
         jumps: Vec::new(),
         checks: Vec::new(),
-        fused_checks: Vec::new(),
         last: None,
         chain: 0,
     };
@@ -185,12 +193,17 @@ impl Assembler<'_> {
                 self.labels[label as usize].at.ok_or_else(|| Error::internal("a label is not placed"))?;
             self.aim(from, to as usize);
         }
-        for (from, site) in std::mem::take(&mut self.checks) {
-            self.aim(from, self.ops.len());
-            self.fail(site);
-        }
-        for (from, site) in std::mem::take(&mut self.fused_checks) {
-            self.ops[from].extra = (self.ops.len() - from - 1) as u32;
+        for Check { from, is_fused, site, if_nan } in std::mem::take(&mut self.checks) {
+            if is_fused {
+                self.ops[from].extra = (self.ops.len() - from - 1) as u32;
+            } else {
+                self.aim(from, self.ops.len());
+            }
+            if let Some((number, site)) = if_nan {
+                let unless_nan = handlers::branch_for(Compare::Eq, true, number.mode, number.mode);
+                self.push(Op { c: Word(1), ..Op::on(unless_nan, &[number, number]) });
+                self.fail(site);
+            }
             self.fail(site);
         }
         Ok(entry)
@@ -215,18 +228,33 @@ impl Assembler<'_> {
             Some(&Inst::Check {
                 test: Test { compare: Compare::Within, a, b: limit @ Operand::Constant(_), expected: false },
                 site,
-            }) => (a == Operand::Register(to)).then(|| (self.stored(limit).word, site)),
+                if_nan,
+            }) => {
+                (a == Operand::Register(to)).then(|| (self.stored(limit).word, self.check(a, site, if_nan)))
+            }
             _ => None,
         };
         taken += usize::from(check.is_some());
         if taken == 1 {
             return None;
         }
-        let (a, b) = (self.source(a), self.source(b));
+        let swaps = form.0.is_some_and(Binary::commutes) && self.source(b).mode == Mode::Last;
+        let (a, b) = if swaps { (self.source(b), self.source(a)) } else { (self.source(a), self.source(b)) };
         let op = Op::on(fused::handler_for(form, check.is_some(), a.mode, b.mode)?, &[a, b]);
-        self.fused_checks.extend(check.map(|(_, site)| (self.ops.len(), site)));
-        self.produce(to, Op { c: check.map_or(Word(0), |(limit, _)| limit), ..op });
+        let limit = check.as_ref().map_or(Word(0), |&(limit, _)| limit);
+        self.checks.extend(check.map(|(_, check)| Check { is_fused: true, ..check }));
+        self.produce(to, Op { c: limit, ..op });
         Some(taken)
+    }
+
+    /// For the operation that is added next.
+    fn check(&self, tested: Operand, site: SiteId, if_nan: Option<SiteId>) -> Check {
+        Check {
+            from: self.ops.len(),
+            is_fused: false,
+            site,
+            if_nan: if_nan.map(|site| (self.stored(tested), site)),
+        }
     }
 
     fn aim(&mut self, from: usize, to: usize) {
@@ -321,8 +349,8 @@ impl Assembler<'_> {
                 }
             },
             Inst::Branch { test, to } => self.jump(self.branch(test), to),
-            Inst::Check { test, site } => {
-                self.checks.push((self.ops.len(), site));
+            Inst::Check { test, site, if_nan } => {
+                self.checks.push(self.check(test.a, site, if_nan));
                 self.push(self.branch(test));
             }
             Inst::Fail(site) => self.fail(site),
@@ -465,7 +493,7 @@ impl Assembler<'_> {
     fn boxed(&mut self, inst: &BoxedInst) {
         let input = |argument: &Argument| match *argument {
             Argument::Number(operand, ty) => Input::Number(self.stored(operand), ty),
-            Argument::Either(number, is_int) => Input::Either(self.stored(number), self.stored(is_int)),
+            Argument::Either(number, tag) => Input::Either(self.stored(number), self.stored(tag)),
             Argument::Constant(index) => Input::Constant(index),
             Argument::Take(id) => Input::Take(id),
             Argument::Copy(id) => Input::Copy(id),

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::handlers::{attempt, handlers, next};
 use super::{Op, Source};
 use crate::error::{Error, Result};
-use crate::ir::code::{Action, BoxId, Destination, Holder, SiteId};
+use crate::ir::code::{Action, BoxId, Destination, Holder, SiteId, Tag};
 use crate::ir::{Mutation, Num, Ty};
 use crate::runtime::Run;
 use crate::value::Value;
@@ -13,7 +13,7 @@ use crate::value::Value;
 #[derive(Clone, Copy)]
 pub(super) enum Input {
     Number(Source, Ty),
-    /// A number, and whether it is an int.
+    /// A number and its [`Tag`].
     Either(Source, Source),
     Constant(u32),
     Take(BoxId),
@@ -53,10 +53,7 @@ impl Input {
             // SAFETY: passed on from the caller.
             Input::Number(source, ty) => Num::new(unsafe { source.read(frame) }, ty).boxed(),
             // SAFETY: as above.
-            Input::Either(source, is_int) => unsafe {
-                Num::new(source.read(frame), if is_int.read(frame) == 0.0 { Ty::Float } else { Ty::Int })
-                    .boxed()
-            },
+            Input::Either(source, tag) => unsafe { Tag::apply(tag.read(frame), source.read(frame)) },
             Input::Constant(index) => run.links.constants[index as usize].clone(),
             Input::Take(id) => run.local_box(id).take(),
             Input::Copy(id) => run.local_box(id).clone(),

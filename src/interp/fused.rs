@@ -8,7 +8,7 @@ use crate::math::ops::{Binary, Compare, Unary};
 /// An operation on `a` and `b`, or else `a` alone, and then perhaps a narrowing.
 pub(super) type Form = (Option<Binary>, Option<Unary>);
 
-const UNCHECKED: [Form; 7] = [
+const UNCHECKED: [Form; 10] = [
     (Some(Binary::Add), Some(Unary::RoundF32)),
     (Some(Binary::Sub), Some(Unary::RoundF32)),
     (Some(Binary::Mul), Some(Unary::RoundF32)),
@@ -16,11 +16,15 @@ const UNCHECKED: [Form; 7] = [
     (Some(Binary::Add), Some(Unary::WrapI32)),
     (Some(Binary::Sub), Some(Unary::WrapI32)),
     (Some(Binary::Div), Some(Unary::WrapI32)),
+    (Some(Binary::Mul), Some(Unary::FloorFixed)),
+    (Some(Binary::Mul), Some(Unary::TruncFixed)),
+    (Some(Binary::Div), Some(Unary::TruncFixed)),
 ];
 
-const CHECKED: [Form; 5] = [
+const CHECKED: [Form; 6] = [
     (Some(Binary::Add), None),
     (Some(Binary::Sub), None),
+    (Some(Binary::Mul), None),
     (Some(Binary::Mul), Some(Unary::FloorFixed)),
     (Some(Binary::Div), Some(Unary::TruncFixed)),
     (None, Some(Unary::TruncFixed)),
@@ -44,23 +48,39 @@ handlers! { op, state, frame, last;
             return give(op, state, frame, result);
         }
         std::hint::cold_path();
+        *frame.add((*op).to as usize) = result;
         next(op.add((*op).extra as usize), state, frame, result)
     }
 }
 
+/// The modes without [`Mode::Last`], whose word names a slot too; few enough to keep these handlers small.
+macro_rules! with_stored_mode {
+    ($mode:expr, $name:ident => $body:expr) => {
+        match $mode {
+            Mode::Last | Mode::Slot => with_mode!(@ Slot, $name => Some($body)),
+            Mode::Constant => with_mode!(@ Constant, $name => Some($body)),
+            Mode::Variable => None,
+        }
+    };
+}
+
 macro_rules! lookup {
     ($handler:ident in $forms:ident[$($index:literal)*], $form:expr, $a:expr, $b:expr) => {
-        match $forms.iter().position(|known| *known == $form)? {
-            $($index => Some(with_mode!($a, A => with_mode!($b, B => $handler::<$index, A, B>))),)*
+        match ($forms.iter().position(|known| *known == $form)?, $a) {
+            $(($index, Mode::Last) => with_stored_mode!($b, B => $handler::<$index, { Mode::Last as u8 }, B> as Handler),)*
+            $(($index, a) => with_stored_mode!(a, A => with_stored_mode!($b, B => $handler::<$index, A, B> as Handler))?,)*
             _ => None,
         }
     };
 }
 
 pub(super) fn handler_for(form: Form, is_checked: bool, a: Mode, b: Mode) -> Option<Handler> {
-    if is_checked {
-        lookup!(checked in CHECKED[0 1 2 3 4], form, a, b)
-    } else {
-        lookup!(unchecked in UNCHECKED[0 1 2 3 4 5 6], form, a, b)
+    const CONVERSION: usize = 5;
+    match is_checked {
+        true if form == CHECKED[CONVERSION] => {
+            Some(with_mode!(a, A => checked::<CONVERSION, A, { Mode::Constant as u8 }>))
+        }
+        true => lookup!(checked in CHECKED[0 1 2 3 4], form, a, b),
+        false => lookup!(unchecked in UNCHECKED[0 1 2 3 4 5 6 7 8 9], form, a, b),
     }
 }

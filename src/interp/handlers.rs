@@ -207,15 +207,16 @@ handlers! { op, state, frame, last;
 
 /// `with_mode!(mode, A => body)` runs `body` with the constant `A` standing for `mode`.
 macro_rules! with_mode {
+    (@ $variant:ident, $name:ident => $body:expr) => {{
+        const $name: u8 = Mode::$variant as u8;
+        $body
+    }};
     ($mode:expr, $name:ident => $body:expr) => {
         with_mode!($mode, $name => $body, [Last, Slot, Constant, Variable])
     };
     ($mode:expr, $name:ident => $body:expr, [$($variant:ident),*]) => {
         match $mode {
-            $(Mode::$variant => {
-                const $name: u8 = Mode::$variant as u8;
-                $body
-            })*
+            $(Mode::$variant => with_mode!(@ $variant, $name => $body),)*
         }
     };
 }

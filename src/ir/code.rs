@@ -120,10 +120,11 @@ pub(crate) enum Inst {
         test: Test,
         to: Label,
     },
-    /// Fails with the site's error if the test holds.
+    /// Fails with the site's error if the test holds; with that of `if_nan`, if there is one and the test's `a` is NaN.
     Check {
         test: Test,
         site: SiteId,
+        if_nan: Option<SiteId>,
     },
     Fail(SiteId),
     /// Fails unless `depth` more calls are allowed, and then spends `steps`.
@@ -168,7 +169,7 @@ pub(crate) struct BoxedInst {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Argument {
     Number(Operand, Ty),
-    /// A number, which is an int if the second operand is 1 and a float if it is 0.
+    /// A number, and the [`Tag`] that says what it stands for.
     Either(Operand, Operand),
     /// An index in [`Links::constants`].
     Constant(u32),
@@ -303,14 +304,44 @@ impl Tables {
     }
 }
 
+/// What a number stands for when its type is known only at run time.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Tag {
+    Float,
+    Int,
+    None,
+}
+
+impl Tag {
+    pub fn number(self) -> f64 {
+        f64::from(self as u8)
+    }
+
+    #[inline]
+    pub fn apply(tag: f64, number: f64) -> Value {
+        match tag {
+            _ if tag == Tag::Float.number() => Value::Float(number),
+            _ if tag == Tag::Int.number() => Value::Int(number as i64),
+            _ => Value::None,
+        }
+    }
+}
+
+/// For a program whose result has a [`Tag`].
+#[derive(Clone, Copy)]
+pub(crate) struct ResultTag {
+    /// Where a run leaves it.
+    pub variable: u32,
+    pub may_be_none: bool,
+}
+
 /// What running code needs that belongs to one thread.
 #[derive(Default)]
 pub(crate) struct Links {
     pub variables: Vec<Rc<Variable>>,
     pub constants: Vec<Value>,
     pub resolver: Option<Rc<Resolver>>,
-    /// For a program whose result may be an int or a float: the variable that a run leaves 1 or 0 in.
-    pub result_is_int: Option<u32>,
+    pub result_tag: Option<ResultTag>,
 }
 
 pub(crate) struct Code {
@@ -381,7 +412,7 @@ macro_rules! accessors {
                     for argument in boxed.arguments.$iter() {
                         match argument {
                             Argument::Number(number, _) => visit(number),
-                            Argument::Either(number, is_int) => [number, is_int].into_iter().for_each(&mut visit),
+                            Argument::Either(number, tag) => [number, tag].into_iter().for_each(&mut visit),
                             _ => {}
                         }
                     }

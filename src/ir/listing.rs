@@ -113,7 +113,9 @@ impl Listing<'_> {
             Inst::Label(label) => format!("L{label}:"),
             Inst::Jump(label) => format!("jump to L{label}"),
             Inst::Branch { test, to } => format!("jump to L{to} {}", self.test(*test)),
-            Inst::Check { test, site } => format!("fail with {} {}", self.failure(*site), self.test(*test)),
+            Inst::Check { test, site, .. } => {
+                format!("fail with {} {}", self.failure(*site), self.test(*test))
+            }
             Inst::Fail(site) => format!("fail with {}", self.failure(*site)),
             Inst::Charge { steps, .. } => format!("spend {steps} steps"),
             Inst::Metered { function, a, b, .. } => self.applied(function.name, &[*a, *b]),

@@ -98,8 +98,8 @@ impl Unary {
             Unary::RoundEven => round_even(x),
             Unary::RoundF32 => (x as f32).into(),
             Unary::WrapI32 => (to_i64(x) as i32).into(),
-            Unary::FloorFixed => floor(x / FIXED_UNIT) * FIXED_UNIT + 0.0,
-            Unary::TruncFixed => trunc(x / FIXED_UNIT) * FIXED_UNIT + 0.0,
+            Unary::FloorFixed => to_fixed(x, true),
+            Unary::TruncFixed => to_fixed(x, false),
             Unary::Sin => Function::Sin.at(x),
             Unary::Cos => Function::Cos.at(x),
             Unary::Tan => Function::Tan.at(x),
@@ -187,7 +187,12 @@ const ALL_WHOLE: f64 = 4_503_599_627_370_496.0;
 // Baseline x86-64 has no instruction for these three, and a call to the platform's library takes twice as long.
 #[inline(always)]
 fn trunc(x: f64) -> f64 {
-    if x.abs() < ALL_WHOLE { (to_i64(x) as f64).copysign(x) } else { x }
+    if x.abs() < ALL_WHOLE {
+        // SAFETY: it is finite and in range.
+        (unsafe { x.to_int_unchecked::<i64>() } as f64).copysign(x)
+    } else {
+        x
+    }
 }
 
 #[inline(always)]
@@ -199,6 +204,17 @@ fn floor(x: f64) -> f64 {
 #[inline(always)]
 fn round_even(x: f64) -> f64 {
     if x.abs() < ALL_WHOLE { (x.abs() + ALL_WHOLE - ALL_WHOLE).copysign(x) } else { x }
+}
+
+#[inline(always)]
+fn to_fixed(x: f64, down: bool) -> f64 {
+    let mut units = x / FIXED_UNIT;
+    if units.abs() < ALL_WHOLE {
+        // SAFETY: it is finite and in range.
+        let whole = unsafe { units.to_int_unchecked::<i64>() };
+        units = (whole - i64::from(down && units < whole as f64)) as f64;
+    }
+    units * FIXED_UNIT
 }
 
 /// A truth value as a number.

@@ -1,9 +1,10 @@
 //! Removes what the walk could not know to be needless: unused work, copies, jumps and charges.
 
 use super::Request;
-use crate::ir::code::{Action, Argument, Code, Destination, Inst, Operand, Pure, Register, Routine};
+use crate::ir::code::{Action, Argument, Code, Destination, Inst, Operand, Pure, Register, Routine, Test};
 use crate::ir::lifetimes::lifetimes;
 use crate::limits::Limits;
+use crate::math::ops::{Compare, Unary};
 
 pub(super) fn finish(code: &mut Code, request: &Request) {
     if !request.optimise {
@@ -18,6 +19,7 @@ pub(super) fn finish(code: &mut Code, request: &Request) {
             drop_copies(routine);
         }
         drop_moves(routine);
+        merge_checks(routine);
         if routine.label_count > 1 {
             shorten_jumps(routine);
         }
@@ -126,6 +128,28 @@ fn drop_moves(routine: &mut Routine) {
         }
         only_moves
     });
+}
+
+/// A range check refuses NaN too, so a check for NaN just before the narrowing is needed only to name the error.
+fn merge_checks(routine: &mut Routine) {
+    for position in 2..routine.insts.len() {
+        if let [
+            for_nan @ Inst::Check { .. },
+            Inst::Set { to, value: Pure::Unary(Unary::TruncFixed | Unary::FloorFixed | Unary::RoundF32, x) },
+            Inst::Check {
+                test: Test { compare: Compare::Within, a, b: Operand::Constant(_), expected: false },
+                if_nan,
+                ..
+            },
+        ] = &mut routine.insts[position - 2..=position]
+            && let Inst::Check { test, site, .. } = *for_nan
+            && test == (Test { compare: Compare::Ne, a: *x, b: *x, expected: true })
+            && *a == Operand::Register(*to)
+        {
+            (*if_nan, *for_nan) = (Some(site), Inst::Nothing);
+        }
+    }
+    drop_gaps(routine);
 }
 
 /// Drops a jump to the next instruction, and turns a branch over a jump into one branch.

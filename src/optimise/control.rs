@@ -6,7 +6,7 @@ use super::builder::Builder;
 use super::variables::CommonStores;
 use super::walk::{Held, Operands, Walk};
 use crate::error::{Error, Result};
-use crate::ir::code::{Action, Argument, BoxedInst, Destination, Inst, Label, Pure};
+use crate::ir::code::{Action, Argument, BoxedInst, Destination, Inst, Label, Pure, Tag};
 use crate::ir::tree::{Kind, NodeId, Nodes};
 use crate::ir::{Num, Operation, Sink, Ty};
 use crate::math::ops::{Binary, Compare, flag};
@@ -25,6 +25,7 @@ pub(super) struct Join {
     label: Label,
     pub wanted: bool,
     arrivals: SmallVec<[(usize, Argument); 2]>,
+    types: Option<Types>,
 }
 
 /// What the values that arrive at a join have in common.
@@ -33,20 +34,22 @@ enum Types {
     One(Ty),
     /// Ints and floats.
     Numbers,
+    NumbersOrNone,
 }
 
 impl Types {
-    fn of(argument: &Argument) -> Types {
-        match *argument {
-            Argument::Number(_, ty) => Types::One(ty),
-            Argument::Either(..) => Types::Numbers,
-            _ => Types::One(Ty::Boxed),
+    fn of(held: &Held) -> Types {
+        match held {
+            Held::Either(..) => Types::Numbers,
+            Held::Optional(..) => Types::NumbersOrNone,
+            _ => Types::One(held.ty()),
         }
     }
 
     fn with(self, other: Types) -> Types {
         match (self, other) {
             (Types::One(Ty::Boxed), _) | (_, Types::One(Ty::Boxed)) => Types::One(Ty::Boxed),
+            (Types::NumbersOrNone, _) | (_, Types::NumbersOrNone) => Types::NumbersOrNone,
             _ if self == other => self,
             _ => Types::Numbers,
         }
@@ -55,7 +58,7 @@ impl Types {
 
 impl Join {
     pub fn new(builder: &mut Builder, wanted: bool) -> Join {
-        Join { label: builder.new_label(), wanted, arrivals: SmallVec::new() }
+        Join { label: builder.new_label(), wanted, ..Join::default() }
     }
 
     pub fn wanting(self, wanted: bool) -> Join {
@@ -74,6 +77,8 @@ impl Walk<'_> {
         if !join.wanted {
             self.discard(held);
         } else if self.builder.reachable {
+            let held = held.with_none_unboxed();
+            join.types = Some(join.types.map_or(Types::of(&held), |types| types.with(Types::of(&held))));
             join.arrivals.push((self.builder.routine.insts.len(), self.argument(held)));
             self.builder.emit(Inst::Nothing);
             self.builder.emit(Inst::Nothing);
@@ -87,12 +92,9 @@ impl Walk<'_> {
         }
         self.deliver(&mut join, last);
         self.builder.place(join.label);
-        let Some(types) = join.arrivals.iter().map(|(_, argument)| Types::of(argument)).reduce(Types::with)
-        else {
-            return Held::Nothing;
-        };
+        let Some(types) = join.types else { return Held::Nothing };
         let (to, held) = self.destination(Some(if let Types::One(ty) = types { ty } else { Ty::Float }));
-        let type_register = (types == Types::Numbers).then(|| self.builder.new_register());
+        let type_register = (!matches!(types, Types::One(_))).then(|| self.builder.new_register());
         for (gap, argument) in join.arrivals {
             let copy = |to, value| Inst::Set { to, value: Pure::Copy(value) };
             self.builder.routine.insts[gap + 1] = match (to, argument) {
@@ -107,15 +109,17 @@ impl Walk<'_> {
                 })),
             };
             self.builder.routine.insts[gap] = match (type_register, argument) {
-                (Some(to), Argument::Either(_, is_int)) => copy(to, is_int),
-                (Some(to), Argument::Number(_, ty)) => {
-                    copy(to, self.builder.operand(flag(ty == Ty::Int).into()))
-                }
+                (Some(to), Argument::Either(_, tag)) => copy(to, tag),
+                (Some(to), Argument::Number(_, ty)) => copy(
+                    to,
+                    self.builder.operand(if ty == Ty::Int { Tag::Int } else { Tag::Float }.number().into()),
+                ),
                 _ => Inst::Nothing,
             };
         }
-        match (held, type_register) {
-            (Held::Number(number), Some(is_int)) => Held::Either(number, Num::in_register(is_int, Ty::Float)),
+        match (held, type_register.map(|tag| Num::in_register(tag, Ty::Float))) {
+            (Held::Number(number), Some(tag)) if types == Types::Numbers => Held::Either(number, tag),
+            (Held::Number(number), Some(tag)) => Held::Optional(number, tag),
             (held, _) => held,
         }
     }

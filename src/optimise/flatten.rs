@@ -70,7 +70,7 @@ impl Flattener<'_> {
             b: self.builder.operand(0.0.into()),
             expected: true,
         };
-        self.builder.emit(Inst::Check { test, site: 0 });
+        self.builder.emit(Inst::Check { test, site: 0, if_nan: None });
     }
 
     fn pure(&mut self, value: Pure) -> Option<Num> {

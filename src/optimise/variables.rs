@@ -9,10 +9,11 @@ use super::survey::Surveyed;
 use super::walk::{Held, Walk};
 use super::{AssumedVariable, Setting};
 use crate::error::Result;
-use crate::ir::code::{Access, Action, Destination, Failure, Holder, Inst};
+use crate::ir::code::{Access, Action, Destination, Failure, Holder, Inst, ResultTag, Tag};
 use crate::ir::tree::{NodeId, VariableId};
 use crate::ir::{BEYOND_I32, Calc, Emit, Num, Shape, Ty, Variable};
 use crate::math::ops::{I32_ABOVE, I32_BELOW};
+use crate::value::Value;
 
 /// Each choice looks at so many of an arm's variables at most, since choices may lie inside one another without limit.
 const MAX_COMMON_STORES: usize = 64;
@@ -407,20 +408,25 @@ impl<'a> Walk<'a> {
         holder
     }
 
-    /// Keeps the top level's result unboxed when only its type is in doubt. A kernel's has no type; a program leaves it
-    /// in one more variable, whose index this gives.
-    pub fn note_result_type(&mut self, result: Held) -> (Held, Option<u32>) {
-        let Held::Either(number, is_int) = result else { return (result, None) };
-        let variable = matches!(self.request.setting, Setting::Program { .. })
-            .then_some(self.request.survey.variables.len() as u32);
-        if let Some(variable) = variable {
-            let (value, access) = (
-                self.builder.operand(is_int),
-                Access { variable, shape: Shape::Float, ty: Ty::Float, checked: None },
-            );
+    /// Keeps the top level's result unboxed when it is a number of either type, or none. A program leaves its tag in
+    /// one more variable. A kernel's result has no type, and may not be none.
+    pub fn note_result_type(&mut self, result: Held) -> (Held, Option<ResultTag>) {
+        let result = result.with_none_unboxed();
+        let (Held::Either(number, tag) | Held::Optional(number, tag)) = result else { return (result, None) };
+        let (variable, may_be_none) =
+            (self.request.survey.variables.len() as u32, matches!(result, Held::Optional(..)));
+        if let Setting::Program { .. } = self.request.setting {
+            let access = Access { variable, shape: Shape::Float, ty: Ty::Float, checked: None };
+            let value = self.builder.operand(tag);
             self.builder.emit(Inst::Store { value, access });
+            return (Held::Number(number), Some(ResultTag { variable, may_be_none }));
         }
-        (Held::Number(number), variable)
+        if may_be_none {
+            self.span = self.frame.function.span;
+            let is_none = Emit::new(self, 0).eq(tag, Tag::None.number());
+            self.fail_when(is_none, true, Failure::Error(Value::None.no_number_error()));
+        }
+        (Held::Number(number), None)
     }
 
     pub fn linked_variables(&self, with_result_type: bool) -> Vec<Rc<Variable>> {
@@ -432,7 +438,7 @@ impl<'a> Walk<'a> {
             .iter()
             .filter(|_| in_context)
             .map(|surveyed| Rc::clone(&surveyed.variable));
-        let result_type = with_result_type.then(|| Variable::private("the result is an int", &Rc::default()));
+        let result_type = with_result_type.then(|| Variable::private("the result's type", &Rc::default()));
         result_type.iter().for_each(|variable| drop(variable.set(0.0.into())));
         surveyed.chain(result_type).collect()
     }

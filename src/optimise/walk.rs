@@ -15,7 +15,7 @@ use super::variables::Variables;
 use super::{Assumptions, Optimised, Request};
 use crate::error::{Error, Fault, Result};
 use crate::ir::code::{
-    Action, Argument, BoxId, BoxedInst, Code, Destination, Failure, Inst, Links, Site, SiteId, Tables,
+    Action, Argument, BoxId, BoxedInst, Code, Destination, Failure, Inst, Links, Site, SiteId, Tables, Tag,
 };
 use crate::ir::tree::{Function, Kind, NodeId, Nodes};
 use crate::ir::{Emit, Known, Metered, Native, Num, Operation, Sink, Ty};
@@ -36,8 +36,10 @@ const MAX_FOLDED_STEPS: i64 = 64;
 #[derive(Clone)]
 pub(super) enum Held {
     Number(Num),
-    /// A number that is an int on some paths and a float on others, and which: 1 for an int.
+    /// A number that is an int on some paths and a float on others, and its [`Tag`].
     Either(Num, Num),
+    /// As `Either`, but none on some paths.
+    Optional(Num, Num),
     Constant(Value),
     /// In a box that is emptied by its one use.
     Temporary(BoxId),
@@ -50,6 +52,14 @@ pub(super) enum Held {
 impl Held {
     pub fn of(value: Value) -> Held {
         Num::of(&value).map_or(Held::Constant(value), Held::Number)
+    }
+
+    pub fn with_none_unboxed(self) -> Held {
+        if let Held::Constant(Value::None) = self {
+            Held::Optional(0.0.into(), Tag::None.number().into())
+        } else {
+            self
+        }
     }
 
     pub fn ty(&self) -> Ty {
@@ -119,7 +129,7 @@ impl<'a> Walk<'a> {
     pub fn run(mut self) -> Result<Option<Optimised>> {
         self.plan_variables()?;
         let value = self.function_body()?;
-        let (value, result_is_int) = self.note_result_type(value);
+        let (value, result_tag) = self.note_result_type(value);
         let result = self.leave_routine(value, None).unwrap_or(Ty::Float);
         self.pay()?;
         if self.stale {
@@ -132,9 +142,9 @@ impl<'a> Walk<'a> {
             resolver: survey.resolver.clone(),
             limits: (limits.steps, limits.call_depth),
         };
-        let variables = self.linked_variables(result_is_int.is_some());
+        let variables = self.linked_variables(result_tag.is_some());
         let links =
-            Links { variables, constants: self.constants, resolver: survey.resolver.clone(), result_is_int };
+            Links { variables, constants: self.constants, resolver: survey.resolver.clone(), result_tag };
         let calls_back = self.variables.may_change;
         let tables = Tables {
             hosts: survey.hosts.clone(),
@@ -362,7 +372,7 @@ impl<'a> Walk<'a> {
         let test = self.builder.test(number, truth);
         if test != Err(false) && !self.builder.repeats_check(number, !truth) {
             let site = self.site(Some(failure));
-            self.builder.emit(test.map_or(Inst::Fail(site), |test| Inst::Check { test, site }));
+            self.builder.emit(test.map_or(Inst::Fail(site), |test| Inst::Check { test, site, if_nan: None }));
         }
     }
 
@@ -370,8 +380,8 @@ impl<'a> Walk<'a> {
     pub fn argument(&mut self, held: Held) -> Argument {
         match held {
             Held::Number(number) => Argument::Number(self.builder.operand(number), number.ty),
-            Held::Either(number, is_int) => {
-                Argument::Either(self.builder.operand(number), self.builder.operand(is_int))
+            Held::Either(number, tag) | Held::Optional(number, tag) => {
+                Argument::Either(self.builder.operand(number), self.builder.operand(tag))
             }
             Held::Temporary(id) => {
                 self.builder.free_box(id);

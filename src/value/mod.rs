@@ -18,7 +18,7 @@ mod text;
 
 use smallvec::SmallVec;
 
-use crate::error::Result;
+use crate::error::{Error, Result, error};
 
 pub(crate) use collector::Cells;
 pub(crate) use compare::{alike, equal, equal_by, sort};
@@ -77,6 +77,11 @@ impl Value {
             Value::Shared(shared) if matches!(shared.content(), Value::Map(_)) => "a map",
             Value::Shared(_) => "an array",
         }
+    }
+
+    /// For a result that had to be a number.
+    pub fn no_number_error(&self) -> Error {
+        error!(Type, "the result is {}, not a number", self.described())
     }
 
     /// Equal for two values only if they share all of their memory; absent for one that has none of its own.

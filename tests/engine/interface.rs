@@ -225,6 +225,8 @@ fn what_designers_write_runs_as_machine_code() {
         ("let s = 0; for i in range(10) { s += x ^ i }; while s > 9 { s /= 2 }; s", false),
         ("fn fib(n) = n < 2 ? n : fib(n - 1) + fib(n - 2); fib(x)", false),
         ("terrain(x) + ncr(5, y)", false),
+        ("if x > 1 { y = x }", true),
+        ("while y < x { y += 1 }", false),
     ] {
         let kernel = context.kernel(source, &["x"]).unwrap();
         assert_eq!(

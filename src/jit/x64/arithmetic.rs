@@ -5,6 +5,7 @@ use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 use super::operands::{Place, with_place};
 use super::{Emitter, SCRATCH, SECOND_SCRATCH};
 use crate::ir::code::{Operand, Pure, Test};
+use crate::math::Instructions;
 use crate::math::elementary::pow_pointer;
 use crate::math::ops::{ALMOST_HALF, Binary, Bits, Compare, FIXED_UNIT, Unary, power};
 
@@ -79,9 +80,16 @@ impl Emitter<'_> {
                 asm!(self
                     ; vmulsd Rx(to), Rx(x), QWORD [=>scale]
                     ; vroundsd Rx(to), Rx(to), Rx(to), mode
-                    ; vmulsd Rx(to), Rx(to), QWORD [=>unit]
-                    ; vaddsd Rx(to), Rx(to), QWORD [=>zero]
                 );
+                if self.level.instructions() == Instructions::Baseline {
+                    asm!(self; vmulsd Rx(to), Rx(to), QWORD [=>unit]; vaddsd Rx(to), Rx(to), QWORD [=>zero]);
+                } else {
+                    // The product is exact, so fusing it changes no bit.
+                    asm!(self
+                        ; vxorpd Rx(SECOND_SCRATCH), Rx(SECOND_SCRATCH), Rx(SECOND_SCRATCH)
+                        ; vfmadd132sd Rx(to), Rx(SECOND_SCRATCH), QWORD [=>unit]
+                    );
+                }
             }
             Unary::Round => {
                 let (sign, half) =

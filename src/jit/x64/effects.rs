@@ -28,8 +28,17 @@ pub(super) struct SlowWay {
 }
 
 enum Work {
-    Fail,
-    Helper { helper: Helper, detail: u64, input: Option<Place>, then: Then, back: DynamicLabel },
+    /// It follows a comparison, whose parity flag tells of a NaN.
+    Fail {
+        if_nan: Option<DynamicLabel>,
+    },
+    Helper {
+        helper: Helper,
+        detail: u64,
+        input: Option<Place>,
+        then: Then,
+        back: DynamicLabel,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -64,8 +73,9 @@ impl Emitter<'_> {
                 asm!(self; mov rax, [r12 + BASE]);
                 self.copy(Place::slot(RAX, index), value);
             }
-            Inst::Check { test, site } => {
-                let failure = self.defer(site, Work::Fail);
+            Inst::Check { test, site, if_nan } => {
+                let if_nan = if_nan.map(|site| self.defer(site, Work::Fail { if_nan: None }));
+                let failure = self.defer(site, Work::Fail { if_nan });
                 self.branch(test, failure);
             }
             Inst::Fail(site) => self.fail(site),
@@ -117,6 +127,9 @@ impl Emitter<'_> {
 
     pub(super) fn slow_way(&mut self, SlowWay { start, site, work }: SlowWay) {
         asm!(self; =>start);
+        if let Work::Fail { if_nan: Some(if_nan) } = work {
+            asm!(self; jp =>if_nan);
+        }
         let Work::Helper { helper, detail, input, then, back } = work else { return self.fail(site) };
         input.into_iter().for_each(|input| self.copy(Place::Register(SECOND_SCRATCH), input));
         self.call_helper(helper, detail, site);
