@@ -10,7 +10,7 @@ use crate::value::{List, Opened, Rebuild, Value};
 /// Steps for the allocation of a list inside the result.
 const STEPS_PER_LIST: usize = 4;
 
-type Operands = SmallVec<[Value; 2]>;
+type Operands = SmallVec<[Value; 4]>;
 
 /// What a dialect's rule makes of some operands, which are not all numbers.
 pub(super) enum Spread {
@@ -37,7 +37,7 @@ pub(super) fn broadcast(
         Spread::Each(len) => len,
     };
     meter.work(STEPS_PER_LIST)?;
-    let mut numbers = SmallVec::<[Num; 5]>::from_elem(0.0.into(), operands.len());
+    let mut numbers = SmallVec::<[Num; 8]>::from_elem(0.0.into(), operands.len());
     let list = List::build(meter, len, |meter, index| {
         meter.work(operation.cost as usize - 1)?;
         let fill = |(number, operand): (&mut Num, &Value)| {

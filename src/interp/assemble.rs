@@ -4,8 +4,6 @@ use std::any::Any;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use super::boxed::{self, Input, Step};
 use super::calls::{self, HostCall, RoutineCall};
 use super::{Bytecode, Handler, MAX_CHAIN, Mode, Op, Source, Word, fused, handlers};
@@ -107,6 +105,8 @@ struct Assembler<'a> {
     labels: Vec<LabelState>,
     jumps: Vec<(usize, Label)>,
     checks: Vec<Check>,
+    /// The last conversion of a variable, unless it is one of a pair.
+    lone_conversion: Option<usize>,
     /// The register that the last result is the value of.
     last: Option<Register>,
     /// The handlers that may have run since the chain began.
@@ -121,7 +121,7 @@ pub(crate) fn assemble(
     convention: Convention,
     level: Level,
 ) -> Result<Bytecode> {
-    let layouts: SmallVec<[Layout; 1]> = code.routines.iter().map(Layout::new).collect();
+    let layouts: Vec<Layout> = code.routines.iter().map(Layout::new).collect();
     let (main, layout) = (&code.routines[0], &layouts[0]);
     let mut assembler = Assembler {
         code,
@@ -139,12 +139,12 @@ pub(crate) fn assemble(
         labels: Vec::new(),
         jumps: Vec::new(),
         checks: Vec::new(),
+        lone_conversion: None,
         last: None,
         chain: 0,
     };
-    let entries = (0..code.routines.len())
-        .map(|index| assembler.routine(index))
-        .collect::<Result<SmallVec<[u32; 1]>>>()?;
+    let entries =
+        (0..code.routines.len()).map(|index| assembler.routine(index)).collect::<Result<Vec<u32>>>()?;
     let Assembler { mut ops, details, calls, is_one_chain, .. } = assembler;
     i32::try_from(ops.len()).map_err(crate::limits::memory_refused)?;
     for (call, callee) in calls {
@@ -229,9 +229,8 @@ impl Assembler<'_> {
                 test: Test { compare: Compare::Within, a, b: limit @ Operand::Constant(_), expected: false },
                 site,
                 if_nan,
-            }) => {
-                (a == Operand::Register(to)).then(|| (self.stored(limit).word, self.check(a, site, if_nan)))
-            }
+            }) => (a == Operand::Register(to) && fused::is_limit(f64::from_bits(self.stored(limit).word.0)))
+                .then(|| (self.stored(limit).word, self.check(a, site, if_nan))),
             _ => None,
         };
         taken += usize::from(check.is_some());
@@ -243,6 +242,14 @@ impl Assembler<'_> {
         let op = Op::on(fused::handler_for(form, check.is_some(), a.mode, b.mode)?, &[a, b]);
         let limit = check.as_ref().map_or(Word(0), |&(limit, _)| limit);
         self.checks.extend(check.map(|(_, check)| Check { is_fused: true, ..check }));
+        if fused::is_conversion(form) && a.mode == Mode::Variable {
+            match self.lone_conversion.replace(self.ops.len()) {
+                Some(before) if before + 1 == self.ops.len() => {
+                    (self.ops[before].handler, self.lone_conversion) = (fused::convert_two, None)
+                }
+                _ => {}
+            }
+        }
         self.produce(to, Op { c: limit, ..op });
         Some(taken)
     }

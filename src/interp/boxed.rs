@@ -77,7 +77,7 @@ impl Step {
                     &mut few[..inputs.len()]
                 }
                 inputs => {
-                    many = inputs.iter().map(fetch).collect::<SmallVec<[Value; 5]>>();
+                    many = inputs.iter().map(fetch).collect::<SmallVec<[Value; 8]>>();
                     &mut many
                 }
             };

@@ -3,7 +3,7 @@
 
 use super::handlers::{give, handlers, next, with_mode};
 use super::{Handler, Mode, Op};
-use crate::math::ops::{Binary, Compare, Unary};
+use crate::math::ops::{ALL_FIXED, Binary, Compare, Unary, small_to_fixed};
 
 /// An operation on `a` and `b`, or else `a` alone, and then perhaps a narrowing.
 pub(super) type Form = (Option<Binary>, Option<Unary>);
@@ -30,6 +30,9 @@ const CHECKED: [Form; 6] = [
     (None, Some(Unary::TruncFixed)),
 ];
 
+/// The form in [`CHECKED`] that makes a host's number a fixed-point one.
+const CONVERSION: usize = 5;
+
 #[inline(always)]
 fn compute((operation, narrowing): Form, a: f64, b: f64) -> f64 {
     let result = if let Some(operation) = operation { operation.apply(a, b) } else { a };
@@ -41,16 +44,51 @@ handlers! { op, state, frame, last;
         give(op, state, frame, compute(const { UNCHECKED[FORM] }, (*op).a.read(A, frame, last), (*op).b.read(B, frame, last)))
     }
 
-    /// `c` is the largest magnitude. Beyond it, `extra` operations are skipped.
+    /// `c` is the largest magnitude, one that [`is_limit`]. A result within it stays within it when it is narrowed.
     fn checked[const FORM: usize, const A: u8, const B: u8] {
-        let result = compute(const { CHECKED[FORM] }, (*op).a.read(A, frame, last), (*op).b.read(B, frame, last));
-        if Compare::Within.holds(result, f64::from_bits((*op).c.0)) {
-            return give(op, state, frame, result);
+        let (operation, narrowing) = const { CHECKED[FORM] };
+        let exact = compute((operation, None), (*op).a.read(A, frame, last), (*op).b.read(B, frame, last));
+        if !is_in_range(op, exact) {
+            return near_or_beyond_limit::<FORM>(op, state, frame, exact);
         }
-        std::hint::cold_path();
-        *frame.add((*op).to as usize) = result;
-        next(op.add((*op).extra as usize), state, frame, result)
+        give(op, state, frame, if narrowing.is_some() { small_to_fixed(exact, narrowing == Some(Unary::FloorFixed)) } else { exact })
     }
+
+    /// Takes the result before it is narrowed. Beyond the limit, `extra` operations are skipped.
+    #[cold]
+    #[inline(never)]
+    fn near_or_beyond_limit[const FORM: usize] {
+        let result = compute((None, const { CHECKED[FORM].1 }), last, last);
+        *frame.add((*op).to as usize) = result;
+        next(op.add(if is_in_range(op, result) { 0 } else { (*op).extra as usize }), state, frame, result)
+    }
+
+    /// For a conversion of a variable that another follows: does both, unless either is near its limit.
+    pub(super) fn convert_two {
+        const VARIABLE: u8 = Mode::Variable as u8;
+        let (second, x) = (op.add(1), (*op).a.read(VARIABLE, frame, last));
+        let y = (*second).a.read(VARIABLE, frame, last);
+        if !(is_in_range(op, x) && is_in_range(second, y)) {
+            return near_or_beyond_limit::<CONVERSION>(op, state, frame, x);
+        }
+        *frame.add((*op).to as usize) = small_to_fixed(x, false);
+        give(second, state, frame, small_to_fixed(y, false))
+    }
+}
+
+#[inline(always)]
+unsafe fn is_in_range(op: *const Op, number: f64) -> bool {
+    // SAFETY: the contract of `Handler`.
+    Compare::Within.holds(number, f64::from_bits(unsafe { (*op).c.0 }))
+}
+
+/// Whether the checked handlers can take this as their limit.
+pub(super) fn is_limit(limit: f64) -> bool {
+    limit < ALL_FIXED && Unary::TruncFixed.apply(limit) == limit
+}
+
+pub(super) fn is_conversion(form: Form) -> bool {
+    form == CHECKED[CONVERSION]
 }
 
 /// The modes without [`Mode::Last`], whose word names a slot too; few enough to keep these handlers small.
@@ -75,9 +113,8 @@ macro_rules! lookup {
 }
 
 pub(super) fn handler_for(form: Form, is_checked: bool, a: Mode, b: Mode) -> Option<Handler> {
-    const CONVERSION: usize = 5;
     match is_checked {
-        true if form == CHECKED[CONVERSION] => {
+        true if is_conversion(form) => {
             Some(with_mode!(a, A => checked::<CONVERSION, A, { Mode::Constant as u8 }>))
         }
         true => lookup!(checked in CHECKED[0 1 2 3 4], form, a, b),

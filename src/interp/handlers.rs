@@ -148,6 +148,7 @@ handlers! { op, state, frame, last;
         next(op, state, frame, last)
     }
 
+    #[cold]
     #[inline(never)]
     fn settle_charge {
         let status = attempt(state, frame, (*op).extra, move |run| (*run).settle_charge((*op).b.0 as u32));

@@ -157,7 +157,7 @@ impl Operation {
             [x] => recipe.compute(meter, &[Num::of(x)?]),
             [a, b] => recipe.compute(meter, &[Num::of(a)?, Num::of(b)?]),
             _ => {
-                recipe.compute(meter, &operands.iter().map(Num::of).collect::<Option<SmallVec<[Num; 5]>>>()?)
+                recipe.compute(meter, &operands.iter().map(Num::of).collect::<Option<SmallVec<[Num; 8]>>>()?)
             }
         })
     }

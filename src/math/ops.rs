@@ -206,15 +206,24 @@ fn round_even(x: f64) -> f64 {
     if x.abs() < ALL_WHOLE { (x.abs() + ALL_WHOLE - ALL_WHOLE).copysign(x) } else { x }
 }
 
+/// From here on every double is a multiple of [`FIXED_UNIT`].
+pub const ALL_FIXED: f64 = ALL_WHOLE * FIXED_UNIT;
+
 #[inline(always)]
 fn to_fixed(x: f64, down: bool) -> f64 {
-    let mut units = x / FIXED_UNIT;
-    if units.abs() < ALL_WHOLE {
-        // SAFETY: it is finite and in range.
-        let whole = unsafe { units.to_int_unchecked::<i64>() };
-        units = (whole - i64::from(down && units < whole as f64)) as f64;
-    }
-    units * FIXED_UNIT
+    // SAFETY: it has just been tested.
+    if x.abs() < ALL_FIXED { unsafe { small_to_fixed(x, down) } } else { x / FIXED_UNIT * FIXED_UNIT }
+}
+
+/// [`Unary::FloorFixed`] if `down`, else [`Unary::TruncFixed`].
+///
+/// # Safety
+/// The magnitude of `x` is below [`ALL_FIXED`].
+#[inline(always)]
+pub unsafe fn small_to_fixed(x: f64, down: bool) -> f64 {
+    // SAFETY: passed on from the caller.
+    let cut = unsafe { (x / FIXED_UNIT).to_int_unchecked::<i64>() } as f64 * FIXED_UNIT;
+    if down && x < cut { cut - FIXED_UNIT } else { cut }
 }
 
 /// A truth value as a number.

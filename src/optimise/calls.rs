@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use super::builder::Builder;
 use super::control::Join;
 use super::places::{Guess, Place};
@@ -20,7 +18,7 @@ const INLINING_BUDGET: usize = 8192;
 /// Beyond this many sets of argument types, a function takes them boxed.
 const MAX_VARIANTS: usize = 4;
 
-type Signature = SmallVec<[Ty; 8]>;
+type Signature = Vec<Ty>;
 
 /// One function compiled for one set of argument types.
 #[derive(Clone)]

@@ -1,7 +1,5 @@
 //! Branches, loops, and the places where paths meet again.
 
-use smallvec::SmallVec;
-
 use super::builder::Builder;
 use super::variables::CommonStores;
 use super::walk::{Held, Operands, Walk};
@@ -24,7 +22,7 @@ pub(super) struct LoopLabels {
 pub(super) struct Join {
     label: Label,
     pub wanted: bool,
-    arrivals: SmallVec<[(usize, Argument); 2]>,
+    arrivals: Vec<(usize, Argument)>,
     types: Option<Types>,
 }
 

@@ -246,7 +246,7 @@ impl<'a> Walk<'a> {
     /// Looks at a few nodes only, and says yes if it cannot tell.
     fn may_set_locals(&self, root: NodeId) -> bool {
         let function = self.frame.function;
-        let mut pending = SmallVec::<[NodeId; 16]>::from_slice(&[root]);
+        let mut pending = SmallVec::<[NodeId; 6]>::from_slice(&[root]);
         for _ in 0..16 {
             let Some(node) = pending.pop() else { return false };
             match function.node(node).kind {
@@ -266,7 +266,7 @@ impl<'a> Walk<'a> {
     /// Goes down first operands in a loop, so that a long sum takes no stack.
     fn apply_chain(&mut self, outermost: NodeId) -> Result<Held> {
         let function = self.frame.function;
-        let mut chain = SmallVec::<[NodeId; 8]>::new();
+        let mut chain = SmallVec::<[NodeId; 6]>::new();
         let mut first = Some(outermost);
         while let Some(Kind::Apply { operands, .. }) = first.map(|node| function.node(node).kind) {
             chain.extend(first);
@@ -295,7 +295,7 @@ impl<'a> Walk<'a> {
         let mode = self.frame.function.mode;
         let number = |held: &Held| if let Held::Number(number) = held { Some(*number) } else { None };
         if let Some(recipe) = operation.numbers
-            && let Some(numbers) = operands.iter().map(number).collect::<Option<SmallVec<[Num; 5]>>>()
+            && let Some(numbers) = operands.iter().map(number).collect::<Option<SmallVec<[Num; 8]>>>()
         {
             return Held::Number((recipe.emit)(&Emit::new(self, mode), &numbers));
         }
@@ -314,8 +314,7 @@ impl<'a> Walk<'a> {
                     Held::Constant(value) => Known::Constant(value),
                     _ => Known::Nothing,
                 });
-                if let Some(number) = expand(&Emit::new(self, mode), &known.collect::<SmallVec<[Known; 4]>>())
-                {
+                if let Some(number) = expand(&Emit::new(self, mode), &known.collect::<Vec<Known>>()) {
                     return Held::Number(number);
                 }
             }

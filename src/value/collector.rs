@@ -7,11 +7,9 @@
 use std::cell::{Cell, RefCell};
 use std::rc::{Rc, Weak};
 
-use foldhash::HashMap;
-use smallvec::SmallVec;
-
 use super::shared::SharedCell;
 use super::{Shared, Value};
+use foldhash::HashMap;
 
 /// Below this the heap is not worth a collection.
 const UNCOLLECTED_BYTES: usize = 256 << 10;
@@ -58,7 +56,7 @@ impl Value {
 /// shows none, so they stay.
 fn each_child(container: &Value, mut visit: impl FnMut(&Value)) {
     let content;
-    let mut pending = SmallVec::<[_; 4]>::new();
+    let mut pending = Vec::<_>::new();
     let mut next = match container {
         Value::Shared(shared) => {
             content = shared.0.content.try_borrow().ok();

@@ -71,7 +71,7 @@ pub(crate) fn write_value(meter: &mut Meter, out: &mut TextBuilder, value: &Valu
     if let Value::Text(text) = value {
         return out.push(meter, text);
     }
-    let mut open = SmallVec::<[(&Value, usize); 4]>::new();
+    let mut open = Vec::<(&Value, usize)>::new();
     let mut next = Some(value);
     loop {
         if let Some(value) = next.take() {

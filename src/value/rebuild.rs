@@ -1,7 +1,5 @@
 //! Making one nested value from another without recursion.
 
-use smallvec::SmallVec;
-
 use crate::error::Result;
 
 pub(crate) enum Opened<Output, Frame> {
@@ -30,7 +28,7 @@ pub(crate) trait Rebuild: Sized {
             Opened::Leaf(output) => return Ok(output),
             Opened::Container(frame) => frame,
         };
-        let mut outer = SmallVec::<[Self::Frame; 2]>::new();
+        let mut outer = Vec::<Self::Frame>::new();
         loop {
             match self.next(&mut frame).map(|input| self.open(input)).transpose()? {
                 Some(Opened::Leaf(item)) => self.add(&mut frame, item)?,

@@ -117,7 +117,7 @@ impl<'a> Parser<'a> {
 
     /// `part [, part]...`
     pub(super) fn listed(&mut self, mut part: impl FnMut(&mut Self) -> Result<Id>) -> Result<Ids> {
-        let mut parts = SmallVec::<[Id; 4]>::new();
+        let mut parts = SmallVec::<[Id; 6]>::new();
         while parts.is_empty() || self.take(",")? {
             parts.push(part(self)?);
         }
@@ -173,7 +173,7 @@ impl<'a> Parser<'a> {
             let arguments = self.bracketed(Self::full_expression)?;
             return Ok(self.node(Node::Call(name, arguments), name.span));
         };
-        let (root, mut fields) = (self.node(root, name.span), SmallVec::<[Id; 4]>::new());
+        let (root, mut fields) = (self.node(root, name.span), SmallVec::<[Id; 6]>::new());
         while self.take("\\")? {
             let field = self.name("a field's name")?;
             fields.push(self.node(Node::Item(field, None), name.span));

@@ -102,7 +102,7 @@ impl Parser<'_, Ptc> {
         self.nested(|parser| {
             let opener = parser.advance()?;
             let at_closer = |parser: &Self| parser.token.is(")") || (either_closer && parser.token.is("]"));
-            let mut items = SmallVec::<[Id; 4]>::new();
+            let mut items = SmallVec::<[Id; 6]>::new();
             if !at_closer(parser) {
                 items.push(parser.whole_expression()?);
                 while parser.take(",")? {

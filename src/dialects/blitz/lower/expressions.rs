@@ -75,7 +75,7 @@ impl Lowering<'_> {
         span: Span,
     ) -> Result<Typed> {
         let values =
-            operands.iter().map(|operand| operand.value().cloned()).collect::<Option<SmallVec<[Value; 2]>>>();
+            operands.iter().map(|operand| operand.value().cloned()).collect::<Option<SmallVec<[Value; 4]>>>();
         match values.map(|mut values| operation.apply(&mut self.meter, &mut values)) {
             Some(Ok(value)) => return Ok(Typed::constant(value, ty, span)),
             Some(Err(error)) if self.constant_for.is_some() => return Err(error.at(span)),
@@ -223,7 +223,7 @@ impl Lowering<'_> {
 
     /// Goes down left operands in a loop, so that a long sum takes no stack.
     fn binaries(&mut self, outermost: Id) -> Result<Typed> {
-        let (mut spine, mut first) = (SmallVec::<[_; 8]>::new(), outermost);
+        let (mut spine, mut first) = (Vec::<_>::new(), outermost);
         while let Node::Binary(operator, left, right) = self.syntax.node(first) {
             spine.push((operator, right, self.syntax.span(first)));
             first = left;

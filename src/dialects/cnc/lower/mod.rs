@@ -160,7 +160,7 @@ impl<'a> Lowering<'a> {
     /// Goes down left operands and receivers in a loop, so that a long chain takes no stack.
     fn chain(&mut self, outermost: Id) -> Result<NodeId> {
         let syntax = self.syntax;
-        let (mut links, mut first) = (SmallVec::<[(Id, Id); 8]>::new(), outermost);
+        let (mut links, mut first) = (Vec::<(Id, Id)>::new(), outermost);
         while let Node::Binary(_, left, _)
         | Node::Method { receiver: left, .. }
         | Node::Property { receiver: left, .. } = syntax.node(first)

@@ -40,7 +40,7 @@ impl Lowering<'_> {
     /// Whether an expression changes nothing and can fail only with `type`, so that a `type` error may come before it.
     /// Looks at a few nodes only, and says no if it cannot tell.
     pub(super) fn is_inert(&self, root: Id) -> bool {
-        let mut pending = SmallVec::<[Id; 16]>::from_slice(&[root]);
+        let mut pending = SmallVec::<[Id; 6]>::from_slice(&[root]);
         for _ in 0..16 {
             match pending.pop().map(|id| self.syntax.node(id)) {
                 None => return true,

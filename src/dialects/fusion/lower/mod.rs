@@ -148,7 +148,7 @@ impl<'a> Lowering<'a> {
 
     /// Goes down left operands in a loop, so that a long sum takes no stack.
     fn binaries(&mut self, outermost: Id) -> Result<NodeId> {
-        let (mut spine, mut first) = (SmallVec::<[(Operator, Id, Span); 8]>::new(), outermost);
+        let (mut spine, mut first) = (Vec::<(Operator, Id, Span)>::new(), outermost);
         while let Node::Binary(operator, left, right) = self.syntax.node(first) {
             spine.push((operator, right, self.syntax.span(first)));
             first = left;

@@ -109,7 +109,7 @@ impl<'a> Lowering<'a> {
 
     /// Goes down left operands in a loop, so that a long sum or a long run of subscripts takes no stack.
     fn chain(&mut self, outermost: Id) -> Result<NodeId> {
-        let (mut spine, mut first) = (SmallVec::<[Id; 8]>::new(), outermost);
+        let (mut spine, mut first) = (SmallVec::<[Id; 6]>::new(), outermost);
         while let Node::Binary(_, left, _) | Node::Subscript(left, _) = self.syntax.node(first) {
             spine.push(std::mem::replace(&mut first, left));
         }

@@ -12,7 +12,7 @@ use crate::syntax::Id;
 
 pub(super) struct Place {
     pub name: Span,
-    pub subscripts: SmallVec<[Id; 4]>,
+    pub subscripts: SmallVec<[Id; 6]>,
 }
 
 impl Lowering<'_> {

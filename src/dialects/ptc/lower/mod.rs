@@ -135,7 +135,7 @@ impl<'a> Lowering<'a> {
 
     /// Goes down left operands in a loop, so that a long sum takes no stack.
     fn binaries(&mut self, outermost: Id) -> Result<Typed> {
-        let (mut spine, mut first) = (SmallVec::<[Id; 8]>::new(), outermost);
+        let (mut spine, mut first) = (SmallVec::<[Id; 6]>::new(), outermost);
         while let Node::Binary(_, left, _) = self.syntax.node(first) {
             spine.push(std::mem::replace(&mut first, left));
         }
