@@ -6,68 +6,17 @@ use std::sync::Arc;
 
 use super::boxed::{self, Input, Step};
 use super::calls::{self, HostCall, RoutineCall};
+use super::layout::Layout;
 use super::{Bytecode, Handler, MAX_CHAIN, Mode, Op, Source, Word, fused, handlers};
 use crate::error::{Error, Result};
+use crate::ir::HostBody;
 use crate::ir::code::{
     Access, Argument, BoxedInst, Call, Code, Destination, Inst, Label, Links, Operand, Pure, Register,
     Routine, SiteId, Tables, Test,
 };
-use crate::ir::lifetimes::{Lifetime, Slots, lifetimes};
-use crate::ir::{HostBody, Shape};
 use crate::math::ops::{Binary, Compare, power};
 use crate::math::{Level, elementary};
 use crate::runtime::{Caller, Convention, HEADER_SLOTS};
-
-/// Where a routine keeps its registers.
-struct Layout {
-    slots: Slots,
-    /// For each register that is read straight from a variable each time, that variable's index.
-    in_variable: Vec<Option<u32>>,
-    lifetimes: Vec<Lifetime>,
-    /// After the header and the registers comes room for a host function's arguments.
-    frame_slots: u32,
-}
-
-impl Layout {
-    fn new(routine: &Routine) -> Layout {
-        let lifetimes = lifetimes(routine);
-        let mut in_variable = vec![None; lifetimes.len()];
-        let (mut next_change, mut host_arguments) = (u32::MAX, 0);
-        for (position, inst) in routine.insts.iter().enumerate().rev() {
-            match inst {
-                Inst::Load {
-                    to,
-                    access: Access { variable, shape: Shape::Float | Shape::Int, checked: None, .. },
-                } => {
-                    let lifetime = lifetimes[*to as usize];
-                    in_variable[*to as usize] =
-                        (lifetime.writes == 1 && lifetime.end <= next_change).then_some(*variable);
-                }
-                Inst::Host(call) => {
-                    (next_change, host_arguments) =
-                        (position as u32, host_arguments.max(call.arguments.len() as u32))
-                }
-                Inst::Store { .. } | Inst::Call(_) | Inst::Boxed(_) => next_change = position as u32,
-                _ => {}
-            }
-        }
-        let slots =
-            Slots::assign(routine, &lifetimes, true, |register| in_variable[register as usize].is_none());
-        Layout { frame_slots: HEADER_SLOTS + slots.count + host_arguments, slots, in_variable, lifetimes }
-    }
-
-    fn slot(&self, register: Register) -> u32 {
-        HEADER_SLOTS + self.slots.of(register)
-    }
-
-    /// For each argument that the routine reads, its index and its slot.
-    fn params(&self, routine: &Routine) -> impl Iterator<Item = (u32, u32)> {
-        let param = |inst: &Inst| {
-            if let Inst::Param { to, index } = *inst { Some((index, self.slot(to))) } else { None }
-        };
-        routine.insts.iter().map_while(param)
-    }
-}
 
 #[derive(Clone, Copy, Default)]
 struct LabelState {

@@ -9,6 +9,7 @@ mod boxed;
 mod calls;
 mod fused;
 mod handlers;
+mod layout;
 
 use std::any::Any;
 use std::mem::MaybeUninit;

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::builder::Builder;
 use super::control::Join;
+use super::held::{Held, Operands};
 use super::places::{Guess, Place};
 use super::survey::{Callee, Survey};
-use super::walk::{Frame, Held, Operands, Walk};
+use super::walk::{Frame, Walk};
 use crate::error::{Result, error, quoted};
 use crate::ir::code::{Action, Call, Destination, Inst, Operand, Routine};
 use crate::ir::tree::{Kind, Local, NodeId, Nodes};

@@ -1,8 +1,9 @@
 //! Branches, loops, and the places where paths meet again.
 
 use super::builder::Builder;
+use super::held::{Held, Operands};
 use super::variables::CommonStores;
-use super::walk::{Held, Operands, Walk};
+use super::walk::Walk;
 use crate::error::{Error, Result};
 use crate::ir::code::{Action, Argument, BoxedInst, Destination, Inst, Label, Pure, Tag};
 use crate::ir::tree::{Kind, NodeId, Nodes};

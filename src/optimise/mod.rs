@@ -9,6 +9,7 @@ mod calls;
 mod cleanup;
 mod control;
 mod flatten;
+mod held;
 mod places;
 mod simplify;
 mod survey;

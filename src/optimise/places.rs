@@ -3,7 +3,8 @@
 use foldhash::HashMap;
 
 use super::MAX_GUESSING_WALKS;
-use super::walk::{Held, Operands, Walk};
+use super::held::{Held, Operands};
+use super::walk::Walk;
 use crate::error::{Error, Result};
 use crate::ir::code::{Action, BoxId, Destination, Holder, Inst, Register};
 use crate::ir::tree::{Kind, Local, NodeId, Nodes, Target};

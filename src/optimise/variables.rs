@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use super::builder::Block;
 use super::control::Join;
+use super::held::Held;
 use super::places::{Guess, Place};
 use super::survey::Surveyed;
-use super::walk::{Held, Walk};
+use super::walk::Walk;
 use super::{AssumedVariable, Setting};
 use crate::error::Result;
 use crate::ir::code::{Access, Action, Destination, Failure, Holder, Inst, ResultTag, Tag};

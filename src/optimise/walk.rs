@@ -9,14 +9,13 @@ use smallvec::SmallVec;
 use super::builder::Builder;
 use super::calls::Routines;
 use super::control::{Join, LoopLabels};
+use super::held::{Held, Operands};
 use super::places::{Guesses, Place};
 use super::survey::Reached;
 use super::variables::Variables;
 use super::{Assumptions, Optimised, Request};
 use crate::error::{Error, Fault, Result};
-use crate::ir::code::{
-    Action, Argument, BoxId, BoxedInst, Code, Destination, Failure, Inst, Links, Site, SiteId, Tables, Tag,
-};
+use crate::ir::code::{Action, Code, Failure, Inst, Links, Site, SiteId, Tables};
 use crate::ir::tree::{Function, Kind, NodeId, Nodes};
 use crate::ir::{Emit, Known, Metered, Native, Num, Operation, Sink, Ty};
 use crate::limits::{Heap, Meter, Signal};
@@ -31,43 +30,6 @@ const BYTES_PER_SITE: usize = 160;
 
 /// An operation on constants is folded only if it needs no more steps than this.
 const MAX_FOLDED_STEPS: i64 = 64;
-
-/// Where a node's value is.
-#[derive(Clone)]
-pub(super) enum Held {
-    Number(Num),
-    /// A number that is an int on some paths and a float on others, and its [`Tag`].
-    Either(Num, Num),
-    /// As `Either`, but none on some paths.
-    Optional(Num, Num),
-    Constant(Value),
-    /// In a box that is emptied by its one use.
-    Temporary(BoxId),
-    /// In a local's box, which must not change before the use.
-    Borrowed(BoxId),
-    /// Nowhere: the node never finishes, or its value was not wanted.
-    Nothing,
-}
-
-impl Held {
-    pub fn of(value: Value) -> Held {
-        Num::of(&value).map_or(Held::Constant(value), Held::Number)
-    }
-
-    pub fn with_none_unboxed(self) -> Held {
-        if let Held::Constant(Value::None) = self {
-            Held::Optional(0.0.into(), Tag::None.number().into())
-        } else {
-            self
-        }
-    }
-
-    pub fn ty(&self) -> Ty {
-        if let Held::Number(number) = self { number.ty } else { Ty::Boxed }
-    }
-}
-
-pub(super) type Operands = SmallVec<[Held; 3]>;
 
 /// One use of a function: as a routine of its own, or inlined.
 pub(super) struct Frame<'a> {
@@ -94,8 +56,8 @@ pub(super) struct Walk<'a> {
     pub routines: Routines,
     pub variables: Variables,
     pub tables: Tables,
-    constants: Vec<Value>,
-    constant_indexes: HashMap<(usize, usize), u32>,
+    pub constants: Vec<Value>,
+    pub constant_indexes: HashMap<(usize, usize), u32>,
     /// The node that is being compiled.
     pub span: Span,
     heap: &'a Rc<Heap>,
@@ -373,102 +335,6 @@ impl<'a> Walk<'a> {
             let site = self.site(Some(failure));
             self.builder.emit(test.map_or(Inst::Fail(site), |test| Inst::Check { test, site, if_nan: None }));
         }
-    }
-
-    /// Uses up `held` as an argument of a boxed instruction.
-    pub fn argument(&mut self, held: Held) -> Argument {
-        match held {
-            Held::Number(number) => Argument::Number(self.builder.operand(number), number.ty),
-            Held::Either(number, tag) | Held::Optional(number, tag) => {
-                Argument::Either(self.builder.operand(number), self.builder.operand(tag))
-            }
-            Held::Temporary(id) => {
-                self.builder.free_box(id);
-                Argument::Take(id)
-            }
-            Held::Borrowed(id) => Argument::Copy(id),
-            Held::Constant(value) => {
-                // A kernel copies each constant, so one that is used again must be one constant.
-                let next = self.constants.len() as u32;
-                let index = value
-                    .identity()
-                    .map_or(next, |identity| *self.constant_indexes.entry(identity).or_insert(next));
-                self.constants.extend((index == next).then_some(value));
-                Argument::Constant(index)
-            }
-            Held::Nothing => self.argument(Held::Constant(Value::None)),
-        }
-    }
-
-    pub fn emit_boxed(&mut self, action: Action, operands: impl IntoIterator<Item = Held>, to: Destination) {
-        let arguments = operands.into_iter().map(|held| self.argument(held)).collect();
-        self.emit_arguments(action, arguments, to);
-    }
-
-    fn emit_arguments(&mut self, action: Action, arguments: Box<[Argument]>, to: Destination) {
-        let site = self.site(None);
-        self.builder.emit(Inst::Boxed(Box::new(BoxedInst { action, arguments, to, site })));
-    }
-
-    /// Emits a boxed instruction whose result has the type `gives`, or is not wanted.
-    pub fn boxed(
-        &mut self,
-        action: Action,
-        operands: impl IntoIterator<Item = Held>,
-        gives: Option<Ty>,
-    ) -> Held {
-        let arguments = operands.into_iter().map(|held| self.argument(held)).collect();
-        let (to, held) = self.destination(gives);
-        self.emit_arguments(action, arguments, to);
-        held
-    }
-
-    pub fn destination(&mut self, ty: Option<Ty>) -> (Destination, Held) {
-        match ty {
-            None => (Destination::Nowhere, Held::Nothing),
-            Some(Ty::Boxed) => {
-                let id = self.builder.new_box();
-                (Destination::Box(id), Held::Temporary(id))
-            }
-            Some(ty) => {
-                let register = self.builder.new_register();
-                (Destination::Register(register), Held::Number(Num::in_register(register, ty)))
-            }
-        }
-    }
-
-    /// The same value, safe from changes to locals.
-    pub fn owned(&mut self, held: Held) -> Held {
-        if matches!(held, Held::Borrowed(_)) {
-            self.boxed(Action::Move, [held], Some(Ty::Boxed))
-        } else {
-            held
-        }
-    }
-
-    /// A share that lingered in a box would make the next change to its container a copy.
-    pub fn discard(&mut self, held: Held) {
-        if matches!(held, Held::Temporary(_)) {
-            self.emit_boxed(Action::Release, [held], Destination::Nowhere);
-        }
-    }
-
-    /// The number in `held`; if it holds none at run time, that fails with `error`.
-    pub fn unboxed(&mut self, held: Held, error: impl FnOnce() -> Error) -> Num {
-        if let Held::Number(number) | Held::Either(number, _) = held {
-            return number;
-        }
-        let arguments = Box::new([self.argument(held)]);
-        let site = self.site(Some(Failure::Error(error())));
-        let unbox = |to| {
-            Inst::Boxed(Box::new(BoxedInst {
-                action: Action::Unbox,
-                arguments,
-                to: Destination::Register(to),
-                site,
-            }))
-        };
-        self.builder.produce(Ty::Float, unbox)
     }
 }
 

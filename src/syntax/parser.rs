@@ -1,7 +1,7 @@
 //! The parser: one token of lookahead, precedence climbing, and the count of nesting.
 
 use super::lexer::next_token;
-use super::{Grouping, Id, Infix, Lexicon, Symbol, SyntaxTree, Token, TokenKind};
+use super::{Grouping, Id, Ids, Infix, Lexicon, Symbol, SyntaxTree, Token, TokenKind};
 use crate::compilation::Compilation;
 use crate::error::{Error, Result, error, quoted};
 use crate::source::Span;
@@ -155,6 +155,27 @@ impl<'a, G: Grammar> Parser<'a, G> {
     #[inline]
     pub fn right_operand(&mut self, infix: Infix) -> Result<Id> {
         self.expression(infix.level + u8::from(infix.grouping == Grouping::Left))
+    }
+
+    /// Parses `? a : test ? b : c` after the first test, in a loop, so that a long chain takes no stack. Gives a test
+    /// and a value, any number of times, and then the last value.
+    pub fn choices(&mut self, test: Id, infix: Infix) -> Result<Ids> {
+        let mut arms = vec![test];
+        while self.take("?")? {
+            arms.push(self.expression(0)?);
+            self.expect(":")?;
+            arms.push(self.expression(infix.level + 1)?);
+        }
+        Ok(self.tree.add_list(&arms))
+    }
+
+    /// Parses the operands that one left-grouping operator joins, after the `first`.
+    pub fn run_of(&mut self, first: Id, operator: &Symbol, infix: Infix) -> Result<Ids> {
+        let mut operands = vec![first];
+        while self.take(operator.text)? {
+            operands.push(self.right_operand(infix)?);
+        }
+        Ok(self.tree.add_list(&operands))
     }
 
     #[inline]

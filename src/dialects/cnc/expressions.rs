@@ -1,7 +1,5 @@
 //! Parses expressions.
 
-use smallvec::smallvec;
-
 use super::syntax::{ASSIGNMENT, CHOICE, Cnc, Items, LEXICON, Node, named_operator};
 use super::tokens;
 use crate::error::{Result, error, quoted};
@@ -46,7 +44,7 @@ impl Grammar for Cnc {
                 parser.take_assignment(left)?;
                 Node::Assign(operator, left, parser.right_operand(infix)?)
             }
-            CHOICE => parser.choices(left)?,
+            CHOICE => Node::If(parser.choices(left, infix)?),
             _ if operator.binary.is_none() => parser.logic(left, operator, infix)?,
             _ => {
                 parser.advance()?;
@@ -115,23 +113,8 @@ impl Parser<'_, Cnc> {
             .at(self.tree.span(target).to(self.token.span)))
     }
 
-    /// `test ? a : test ? b : c`, in a loop, so that a long chain takes no stack.
-    fn choices(&mut self, test: Id) -> Result<Node> {
-        let mut arms: Items = smallvec![test];
-        while self.take("?")? {
-            arms.push(self.expression(0)?);
-            self.expect(":")?;
-            arms.push(self.expression(CHOICE + 1)?);
-        }
-        Ok(Node::If(self.tree.add_list(&arms)))
-    }
-
     fn logic(&mut self, first: Id, operator: &Symbol, infix: Infix) -> Result<Node> {
-        let mut operands: Items = smallvec![first];
-        while self.take(operator.text)? {
-            operands.push(self.right_operand(infix)?);
-        }
-        Ok(Node::Logic { stops_at: operator.text == "||", operands: self.tree.add_list(&operands) })
+        Ok(Node::Logic { stops_at: operator.text == "||", operands: self.run_of(first, operator, infix)? })
     }
 
     /// level1 = atom { "." WORD [ args ] }

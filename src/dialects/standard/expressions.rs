@@ -52,7 +52,7 @@ impl Grammar for Standard {
         let first = parser.tree.span(left);
         let node = match parser.token.symbol().filter(|symbol| symbol.infix.is_some()) {
             None => parser.implied_product(left, infix)?,
-            Some(_) if infix.level == CHOICE => parser.choices(left)?,
+            Some(_) if infix.level == CHOICE => Node::If(parser.choices(left, infix)?),
             Some(operator) if operator.binary.is_none() => parser.logic(left, operator, infix)?,
             Some(_) if matches!(infix.level, ORDER | EQUALITY) => parser.comparisons(left, infix)?,
             Some(operator) => {
@@ -138,23 +138,8 @@ impl Parser<'_, Standard> {
         Ok(Node::Binary(&TIMES, left, self.right_operand(infix)?))
     }
 
-    /// `test ? a : test ? b : c`, in a loop, so that a long chain takes no stack.
-    fn choices(&mut self, test: Id) -> Result<Node> {
-        let mut arms: Items = smallvec![test];
-        while self.take("?")? {
-            arms.push(self.expression(0)?);
-            self.expect(":")?;
-            arms.push(self.expression(CHOICE + 1)?);
-        }
-        Ok(Node::If(self.tree.add_list(&arms)))
-    }
-
     fn logic(&mut self, first: Id, operator: &Symbol, infix: Infix) -> Result<Node> {
-        let mut operands: Items = smallvec![first];
-        while self.take(operator.text)? {
-            operands.push(self.right_operand(infix)?);
-        }
-        Ok(Node::Logic { stops_at: operator.text == "||", operands: self.tree.add_list(&operands) })
+        Ok(Node::Logic { stops_at: operator.text == "||", operands: self.run_of(first, operator, infix)? })
     }
 
     fn comparisons(&mut self, first: Id, infix: Infix) -> Result<Node> {
