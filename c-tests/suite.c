@@ -12,6 +12,7 @@ int run_c_suite(bool makes_machine_code) {
     report_tests();
     function_tests();
     definition_tests();
+    dialect_tests();
     resolver_tests();
     kernel_tests();
     column_tests();

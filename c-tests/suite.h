@@ -15,6 +15,7 @@ int run_c_suite(bool makes_machine_code);
 void column_tests(void);
 void context_tests(void);
 void definition_tests(void);
+void dialect_tests(void);
 void function_tests(void);
 void kernel_tests(void);
 void lifetime_tests(void);

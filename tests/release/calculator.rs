@@ -241,6 +241,17 @@ fn a_failed_write_is_an_error_said_once() {
 }
 
 #[test]
+fn each_dialect_runs_its_sample() {
+    for dialect in ["fusion", "cnc", "blitz", "ptc", "obse"] {
+        let sample = project(&format!("examples/dialects/{dialect}.txt"));
+        let expected = read(sample.with_extension("out"));
+        run(&["--dialect", dialect, sample.to_str().unwrap()]).prints(&expected);
+        let as_saved_on_windows = format!("\u{FEFF}{}\r\n", read(&sample).replace('\n', "\r\n"));
+        piped(&["--dialect", dialect, "--option", "jit=2"], as_saved_on_windows).prints(&expected);
+    }
+}
+
+#[test]
 fn the_sample_of_make_run_gives_its_results_on_every_tier() {
     let sample = project("examples/game.expr");
     for jit in ["jit=0", "jit=1", "jit=2"] {

@@ -3,6 +3,7 @@
 mod blitz;
 mod blitz_programs;
 mod cnc;
+mod comparison;
 mod fusion;
 mod fusion_programs;
 mod obse;
