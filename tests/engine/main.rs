@@ -6,4 +6,5 @@ mod differential;
 mod interface;
 mod limits;
 mod messages;
+mod mutations;
 mod tiers;
