@@ -36,8 +36,3 @@ impl Way {
 pub fn on_each_level(context: &Context, mut check: impl FnMut(i64)) {
     (0..).take_while(|&level| context.set_option("testing.level", level).is_ok()).for_each(&mut check);
 }
-
-/// Equal in every bit, but for a NaN's payload.
-pub fn same_bits(a: f64, b: f64) -> bool {
-    a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan())
-}
