@@ -649,8 +649,8 @@ public:
     }
 
     void define_fn(const std::string &name, int param_count, std::string_view body) {
-        check(expr_define_fn(get(), detail::name(name), param_count, detail::data(body),
-                             detail::length(body)));
+        check(
+            expr_define_fn(get(), detail::name(name), param_count, detail::data(body), detail::length(body)));
     }
 
     void define_operator(const std::string &symbol, int level, std::string_view body) {
