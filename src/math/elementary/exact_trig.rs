@@ -54,9 +54,8 @@ impl Ratio {
         let Reduced { quadrant, negative, scaled, shift } = Reduced::<N>::of::<WIDER>(x);
         let r = scaled.halved(shift);
         let series = |first: usize| {
-            let coefficients =
-                (0..terms / 2).map(|n| Fraction::truncating(&INVERSE_FACTORIALS[first + 2 * n].0));
-            (r * r).alternating_series(coefficients)
+            (r * r)
+                .alternating_series(terms / 2, |n| Fraction::truncating(&INVERSE_FACTORIALS[first + 2 * n].0))
         };
         // sin |r| times 2^shift, and cos r.
         let (sine, cosine) = (|| scaled - scaled * series(1), || !series(0));

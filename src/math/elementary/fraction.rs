@@ -14,19 +14,45 @@ impl<const N: usize> Fraction<N> {
         Fraction(digits)
     }
 
+    /// Like `array::from_fn`, which a build for size leaves as several calls a digit.
+    #[inline(always)]
+    fn from_digits(digit: impl Fn(usize) -> u64) -> Self {
+        let (mut digits, mut index) = ([0; N], 0);
+        while index < N {
+            digits[index] = digit(index);
+            index += 1;
+        }
+        Fraction(digits)
+    }
+
+    /// For `N` = 2, where one machine operation does the work of a loop that a build for size never unrolls.
+    #[inline(always)]
+    fn from_pair(pair: u128) -> Self {
+        let mut fraction = Self::leading((pair >> 64) as u64);
+        fraction.0[1] = pair as u64;
+        fraction
+    }
+
+    #[inline(always)]
+    fn pair(self) -> u128 {
+        join(self.0[0], self.0[1])
+    }
+
     /// The first `N` digits of a longer fraction.
-    #[inline]
+    #[inline(always)]
     pub fn truncating(digits: &[u64]) -> Self {
-        Fraction(std::array::from_fn(|index| digits[index]))
+        if N == 2 {
+            Self::from_pair(join(digits[0], digits[1]))
+        } else {
+            Self::from_digits(|index| digits[index])
+        }
     }
 
     /// The 64 `N` bits of `digits` that follow the first `skipped`.
     #[inline]
     pub fn window(digits: &[u64], skipped: u32) -> Self {
         let digits = &digits[skipped as usize / 64..][..=N];
-        Fraction(std::array::from_fn(|index| {
-            (join(digits[index], digits[index + 1]) << (skipped % 64) >> 64) as u64
-        }))
+        Self::from_digits(|index| (join(digits[index], digits[index + 1]) << (skipped % 64) >> 64) as u64)
     }
 
     /// The quotient by a whole number, rounded down.
@@ -45,19 +71,24 @@ impl<const N: usize> Fraction<N> {
     #[inline]
     pub fn halved(self, count: u32) -> Self {
         let before = |index: usize| if index == 0 { 0 } else { self.0[index - 1] };
-        Fraction(std::array::from_fn(|index| (join(before(index), self.0[index]) >> count) as u64))
+        Self::from_digits(|index| (join(before(index), self.0[index]) >> count) as u64)
     }
 
     /// The fractional part of the product with a whole number.
     #[inline]
     pub fn times(self, factor: u64) -> Self {
-        Self::carrying(self.0.map(|digit| u128::from(digit) * u128::from(factor)))
+        Self::carrying(|index| u128::from(self.0[index]) * u128::from(factor))
     }
 
     /// c0 x - c1 x^2 + c2 x^3 - ..., for terms that shrink. Each step adds less than 2 `N` units of error.
-    #[inline]
-    pub fn alternating_series(self, coefficients: impl DoubleEndedIterator<Item = Self>) -> Self {
-        coefficients.rev().fold(Self::leading(0), |sum, coefficient| self * (coefficient - sum))
+    #[inline(always)]
+    pub fn alternating_series(self, mut terms: usize, coefficient: impl Fn(usize) -> Self) -> Self {
+        let mut sum = Self::leading(0);
+        while terms > 0 {
+            terms -= 1;
+            sum = self * (coefficient(terms) - sum);
+        }
+        sum
     }
 
     /// The nearest double to 2^64 times a fraction of at least 2^-10 that stands for an irrational number.
@@ -67,17 +98,19 @@ impl<const N: usize> Fraction<N> {
         (self.0[0] | 1) as f64
     }
 
-    #[inline]
-    fn carrying(columns: [u128; N]) -> Self {
-        let (mut digits, mut carry) = ([0; N], 0);
-        for index in (0..N).rev() {
-            let sum = columns[index] + carry;
+    #[inline(always)]
+    fn carrying(column: impl Fn(usize) -> u128) -> Self {
+        let (mut digits, mut carry, mut index) = ([0; N], 0, N);
+        while index > 0 {
+            index -= 1;
+            let sum = column(index) + carry;
             (digits[index], carry) = (sum as u64, sum >> 64);
         }
         Fraction(digits)
     }
 }
 
+#[inline(always)]
 const fn join(high: u64, low: u64) -> u128 {
     (high as u128) << 64 | low as u128
 }
@@ -94,19 +127,15 @@ impl<const N: usize> Add for Fraction<N> {
     type Output = Self;
     #[inline]
     fn add(self, other: Self) -> Self {
-        Self::carrying(std::array::from_fn(|index| u128::from(self.0[index]) + u128::from(other.0[index])))
+        Self::carrying(|index| u128::from(self.0[index]) + u128::from(other.0[index]))
     }
 }
 
 impl<const N: usize> Sub for Fraction<N> {
     type Output = Self;
-    #[inline]
-    fn sub(mut self, other: Self) -> Self {
-        let mut borrow = false;
-        for index in (0..N).rev() {
-            (self.0[index], borrow) = self.0[index].borrowing_sub(other.0[index], borrow);
-        }
-        self
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        if N == 2 { Self::from_pair(self.pair().wrapping_sub(other.pair())) } else { !(!self + other) }
     }
 }
 
@@ -115,15 +144,26 @@ impl<const N: usize> Not for Fraction<N> {
     type Output = Self;
     #[inline]
     fn not(self) -> Self {
-        Fraction(self.0.map(u64::not))
+        Self::from_digits(|index| !self.0[index])
     }
 }
 
 /// The product, short by less than 2 `N` - 1 units.
 impl<const N: usize> Mul for Fraction<N> {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn mul(self, other: Self) -> Self {
+        if N != 2 {
+            return self.long_product(other);
+        }
+        let (high, low) = (u128::from(self.0[0]), u128::from(self.0[1]));
+        let (other_high, other_low) = (u128::from(other.0[0]), u128::from(other.0[1]));
+        Self::from_pair(high * other_high + ((high * other_low) >> 64) + ((low * other_high) >> 64))
+    }
+}
+
+impl<const N: usize> Fraction<N> {
+    fn long_product(self, other: Self) -> Self {
         let mut columns = [0; N];
         for i in 0..N {
             for j in 0..N - i {
@@ -134,6 +174,6 @@ impl<const N: usize> Mul for Fraction<N> {
                 }
             }
         }
-        Self::carrying(columns)
+        Self::carrying(|index| columns[index])
     }
 }

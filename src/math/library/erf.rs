@@ -62,5 +62,5 @@ fn fixed(x: f64) -> Fraction<2> {
 
 /// erf x / 2x.
 fn half_quotient(x: Fraction<2>) -> Fraction<2> {
-    HALF_SLOPE - HALF_SLOPE * (x * x).alternating_series(COEFFICIENTS.into_iter())
+    HALF_SLOPE - HALF_SLOPE * (x * x).alternating_series(COEFFICIENTS.len(), |n| COEFFICIENTS[n])
 }
