@@ -1,9 +1,12 @@
 //! A built-in function, described by its signature.
 
+use smallvec::SmallVec;
+
 use crate::error::{Error, Result, error, quoted};
 use crate::ir::{Arity, Operation};
 use crate::limits::Meter;
-use crate::value::Value;
+use crate::math::ops::flag;
+use crate::value::{Text, Value};
 
 pub(super) struct Builtin {
     /// Such as `log(x [, base])` or `min(x, ...)`, as a message shows it.
@@ -65,4 +68,20 @@ pub(super) fn mismatch(operation: &Operation, operands: &[Value]) -> Error {
 /// The meaning on values of an operation that takes only numbers.
 pub(super) fn only_numbers(_: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {
     Err(mismatch(operation, operands))
+}
+
+/// The strings that the operands start with, if there are exactly `N` of them.
+pub(super) fn leading_texts<'v, const N: usize>(operands: &'v [Value]) -> Option<[&'v Text; N]> {
+    let text = |operand: &'v Value| if let Value::Text(text) = operand { Some(text) } else { None };
+    operands.iter().map_while(text).collect::<SmallVec<[&Text; 3]>>()[..].try_into().ok()
+}
+
+/// Whether `text` starts or ends with `part`, as `test` decides.
+pub(super) fn has_end(
+    meter: &mut Meter,
+    [text, part]: [&Text; 2],
+    test: fn(&str, &str) -> bool,
+) -> Result<Value> {
+    meter.work_on_bytes(part.len().min(text.len()))?;
+    Ok(flag(test(text, part)).into())
 }

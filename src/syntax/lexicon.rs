@@ -1,5 +1,6 @@
 //! A dialect's lexical switches and its table of symbols.
 
+use crate::error::{Error, Result};
 use crate::ir::Operation;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,6 +58,18 @@ impl Symbol {
     pub fn is_keyword(&self) -> bool {
         self.text.starts_with(|first: char| first.is_ascii_alphabetic())
     }
+
+    pub fn unary_operation(&self) -> Result<&'static Operation> {
+        self.unary.ok_or_else(no_meaning)
+    }
+
+    pub fn binary_operation(&self) -> Result<&'static Operation> {
+        self.binary.ok_or_else(no_meaning)
+    }
+}
+
+fn no_meaning() -> Error {
+    Error::internal("an operator has no meaning")
 }
 
 #[derive(Clone, Copy)]

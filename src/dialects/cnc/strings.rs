@@ -1,10 +1,9 @@
 //! The methods of strings.
 
-use smallvec::SmallVec;
-
 use super::methods::{Method, Receivers, refusal};
 use super::syntax::LEXICON;
 use super::tokens::leading_number;
+use crate::dialects::builtin::{has_end, leading_texts};
 use crate::error::{Result, error};
 use crate::ir::Operation;
 use crate::limits::Meter;
@@ -35,10 +34,10 @@ pub(super) static METHODS: &[Method] = &[
         Ok(flag(find(meter, text, part)?.is_some()).into())
     }),
     Method::measuring("starts_with(part)", Receivers::String, |meter, operation, operands| {
-        has_end(meter, operation, operands, |text, part| text.starts_with(part))
+        has_end(meter, texts(operation, operands)?, |text, part| text.starts_with(part))
     }),
     Method::measuring("ends_with(part)", Receivers::String, |meter, operation, operands| {
-        has_end(meter, operation, operands, |text, part| text.ends_with(part))
+        has_end(meter, texts(operation, operands)?, |text, part| text.ends_with(part))
     }),
     Method::measuring("find(part)", Receivers::String, |meter, operation, operands| {
         let [text, part] = texts(operation, operands)?;
@@ -53,10 +52,7 @@ pub(super) static METHODS: &[Method] = &[
 
 /// The receiver and the arguments, if all are strings.
 fn texts<'v, const N: usize>(operation: &Operation, operands: &'v [Value]) -> Result<[&'v Text; N]> {
-    let text = |operand: &'v Value| if let Value::Text(text) = operand { Some(text) } else { None };
-    operands.iter().map_while(text).collect::<SmallVec<[&Text; 3]>>()[..]
-        .try_into()
-        .map_err(|_| refusal(operation, operands))
+    leading_texts(operands).ok_or_else(|| refusal(operation, operands))
 }
 
 fn trimmed<'t>(meter: &mut Meter, text: &'t str) -> Result<&'t str> {
@@ -90,17 +86,6 @@ fn recased(
         rest = after;
     }
     out.finish(meter).map(Value::Text)
-}
-
-fn has_end(
-    meter: &mut Meter,
-    operation: &Operation,
-    operands: &[Value],
-    test: fn(&str, &str) -> bool,
-) -> Result<Value> {
-    let [text, part] = texts(operation, operands)?;
-    meter.work_on_bytes(part.len().min(text.len()))?;
-    Ok(flag(test(text, part)).into())
 }
 
 fn substr(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {

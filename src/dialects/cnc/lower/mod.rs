@@ -18,7 +18,7 @@ use crate::compilation::Compilation;
 use crate::dialects::scopes::Scopes;
 use crate::error::{Error, Result};
 use crate::ir::tree::{Function, NodeId, Unit};
-use crate::ir::{Operation, TreeBuilder, Variable};
+use crate::ir::{TreeBuilder, Variable};
 use crate::source::Span;
 use crate::syntax::{Id, Symbol, SyntaxTree};
 
@@ -69,10 +69,6 @@ pub(super) fn lower(compilation: &Compilation, syntax: &SyntaxTree<Node>, statem
     let root = lowering.sequence(statements, true, span)?;
     let main = lowering.body.tree.finish(root, compilation.source_id, compilation.mode);
     Ok(Unit { main: Rc::new(main), functions: lowering.functions })
-}
-
-fn operation_of(meaning: Option<&'static Operation>) -> Result<&'static Operation> {
-    meaning.ok_or_else(|| Error::internal("an operator has no meaning"))
 }
 
 fn takes_truths(operator: &Symbol) -> bool {
@@ -129,7 +125,7 @@ impl<'a> Lowering<'a> {
             Node::Group(inner) => self.lower(inner, wanted)?,
             Node::Prefix(operator, operand) => {
                 let operand = self.operand(operator, operand, None, span)?;
-                self.body.tree.apply(operation_of(operator.unary)?, &[operand], span)
+                self.body.tree.apply(operator.unary_operation()?, &[operand], span)
             }
             Node::Binary(..) | Node::Method { .. } | Node::Property { .. } => self.chain(id)?,
             Node::Logic { stops_at, operands } => {
@@ -195,7 +191,7 @@ impl<'a> Lowering<'a> {
 
     fn binary(&mut self, operator: &Symbol, left: NodeId, right: Id, span: Span) -> Result<NodeId> {
         let right = self.operand(operator, right, None, span)?;
-        Ok(self.body.tree.apply(operation_of(operator.binary)?, &[left, right], span))
+        Ok(self.body.tree.apply(operator.binary_operation()?, &[left, right], span))
     }
 
     /// An operand of the operation at `span`. `next` is the one that follows it.

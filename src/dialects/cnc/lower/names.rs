@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::{Lowering, operation_of};
+use super::Lowering;
 use crate::compilation::nearest;
 use crate::dialects::cnc::builtins;
 use crate::dialects::cnc::syntax::Node;
@@ -117,7 +117,7 @@ impl Lowering<'_> {
     ) -> Result<NodeId> {
         let old = self.read(name, Some((operator, span)))?;
         let (old, again) = if yields_old { self.body.tree.hold(old) } else { (old, old) };
-        let new = self.body.tree.apply(operation_of(operator.binary)?, &[old], span);
+        let new = self.body.tree.apply(operator.binary_operation()?, &[old], span);
         let stored = self.write(name, new, span)?;
         Ok(if yields_old { self.body.tree.block(&[stored, again], span) } else { stored })
     }

@@ -15,9 +15,9 @@ use super::tokens::string_value;
 use crate::compilation::Compilation;
 use crate::definitions::Definitions;
 use crate::dialects::Head;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::ir::tree::{Function, NodeId, Unit};
-use crate::ir::{Operation, TreeBuilder, Variable};
+use crate::ir::{TreeBuilder, Variable};
 use crate::source::Span;
 use crate::syntax::{Id, SyntaxTree};
 use calls::Defining;
@@ -62,10 +62,6 @@ pub(super) fn definition(
     let mut lowering = Lowering::new(compilation, syntax);
     let root = lowering.define(head, body, syntax.span(body))?;
     Ok(lowering.finish(root))
-}
-
-fn operation_of(meaning: Option<&'static Operation>) -> Result<&'static Operation> {
-    meaning.ok_or_else(|| Error::internal("an operator has no meaning"))
 }
 
 impl<'a> Lowering<'a> {
@@ -117,7 +113,7 @@ impl<'a> Lowering<'a> {
                 Node::Whole(2147483648.0) if sign.text == "-" => self.tree.int(i32::MIN, span),
                 _ => {
                     let operand = self.lower(operand)?;
-                    self.tree.apply(operation_of(sign.unary)?, &[operand], span)
+                    self.tree.apply(sign.unary_operation()?, &[operand], span)
                 }
             },
             Node::Binary(..) => self.binaries(id)?,
@@ -157,7 +153,7 @@ impl<'a> Lowering<'a> {
         for &(operator, right, span) in spine.iter().rev() {
             let operands = [value, self.lower(right)?];
             value = match operator {
-                Operator::BuiltIn(symbol) => self.tree.apply(operation_of(symbol.binary)?, &operands, span),
+                Operator::BuiltIn(symbol) => self.tree.apply(symbol.binary_operation()?, &operands, span),
                 Operator::Defined(symbol) => self.call_operator(self.text(symbol), &operands, span)?,
             };
         }

@@ -59,10 +59,6 @@ pub(super) fn lower(
     Ok(Unit { main: Rc::new(main), functions: Vec::new() })
 }
 
-fn operation_of(meaning: Option<&'static Operation>) -> Result<&'static Operation> {
-    meaning.ok_or_else(|| Error::internal("an operator has no meaning"))
-}
-
 impl<'a> Lowering<'a> {
     fn text(&self, span: Span) -> &'a str {
         &self.compilation.source.text()[span.range()]
@@ -85,7 +81,7 @@ impl<'a> Lowering<'a> {
             Node::Variable(name) => self.read(name),
             Node::Prefix(operator, operand) => {
                 let operand = self.lower(operand)?;
-                Ok(self.tree.apply(operation_of(operator.unary)?, &[operand], span))
+                Ok(self.tree.apply(operator.unary_operation()?, &[operand], span))
             }
             Node::Binary(..) | Node::Subscript(..) => self.chain(id),
             Node::Range(..) => Err(error!(
@@ -119,7 +115,7 @@ impl<'a> Lowering<'a> {
             let operation = match self.syntax.node(id) {
                 Node::Binary(operator, _, right) => {
                     operands.push(self.lower(right)?);
-                    operation_of(operator.binary)?
+                    operator.binary_operation()?
                 }
                 Node::Subscript(_, key) if self.key_or_range(key, &mut operands)? => &SLICE,
                 _ => &ELEMENT,

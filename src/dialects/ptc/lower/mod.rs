@@ -52,10 +52,6 @@ pub(super) fn lower(compilation: &Compilation, syntax: &SyntaxTree<Node>, source
     Ok(Unit { main: Rc::new(main), functions: Vec::new() })
 }
 
-fn operation_of(meaning: Option<&'static Operation>) -> Result<&'static Operation> {
-    meaning.ok_or_else(|| Error::internal("an operator has no meaning"))
-}
-
 fn is_comparison(operator: &Symbol) -> bool {
     operator.infix.is_some_and(|infix| infix.level == COMPARISON)
 }
@@ -123,7 +119,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn prefix(&mut self, operator: &Symbol, operand: Id, span: Span) -> Result<NodeId> {
-        let operation = operation_of(operator.unary)?;
+        let operation = operator.unary_operation()?;
         let operand =
             self.expect(operand, Type::Number, &|| format!("the operand of `{}`", operator.text))?;
         Ok(match self.tree.kind(operand) {
@@ -152,7 +148,7 @@ impl<'a> Lowering<'a> {
 
     /// What an operator does to these operands, and the type of its result.
     fn meaning(&self, operator: &Symbol, left: Typed, right: Typed) -> Result<(&'static Operation, Type)> {
-        let numeric = operation_of(operator.binary)?;
+        let numeric = operator.binary_operation()?;
         Ok(match (left.ty, operator.text, right.ty) {
             (Type::Number, text, Type::Number) => {
                 let on_truths = ON_TRUTHS.iter().find(|operation| operation.name == text);

@@ -1,13 +1,12 @@
 //! Functions of strings.
 
 use super::{measuring, on_values};
-use crate::dialects::builtin::{Builtin, mismatch};
+use crate::dialects::builtin::{Builtin, has_end, leading_texts, mismatch};
 use crate::dialects::standard::syntax::LEXICON;
 use crate::dialects::standard::tokens::{number_extent, number_value};
 use crate::error::{Result, error, quoted};
 use crate::ir::Operation;
 use crate::limits::Meter;
-use crate::math::ops::flag;
 use crate::value::{List, NumberText, Text, TextBuilder, Value, find, replace, write_fixed, write_value};
 
 pub(super) static BUILTINS: &[Builtin] = &[
@@ -25,10 +24,10 @@ pub(super) static BUILTINS: &[Builtin] = &[
         Text::new(meter, trimmed).map(Value::Text)
     }),
     measuring("starts_with(s, prefix)", |meter, operation, operands| {
-        has_end(meter, operation, operands, |text, part| text.starts_with(part))
+        has_end(meter, texts(operation, operands)?, |text, part| text.starts_with(part))
     }),
     measuring("ends_with(s, suffix)", |meter, operation, operands| {
-        has_end(meter, operation, operands, |text, part| text.ends_with(part))
+        has_end(meter, texts(operation, operands)?, |text, part| text.ends_with(part))
     }),
     measuring("find(s, part)", |meter, operation, operands| {
         let [text, part] = texts(operation, operands)?;
@@ -51,11 +50,7 @@ pub(super) static BUILTINS: &[Builtin] = &[
 
 /// The operands, if all are strings.
 fn texts<'v, const N: usize>(operation: &Operation, operands: &'v [Value]) -> Result<[&'v Text; N]> {
-    let found: smallvec::SmallVec<[&Text; 3]> = operands
-        .iter()
-        .map_while(|operand| if let Value::Text(text) = operand { Some(text) } else { None })
-        .collect();
-    found[..].try_into().map_err(|_| mismatch(operation, operands))
+    leading_texts(operands).ok_or_else(|| mismatch(operation, operands))
 }
 
 fn written(
@@ -71,17 +66,6 @@ fn trimmed<'t>(meter: &mut Meter, text: &'t str) -> Result<&'t str> {
     let trimmed = text.trim_matches(|character| LEXICON.is_blank(character));
     meter.work((text.len() - trimmed.len()) / 4)?;
     Ok(trimmed)
-}
-
-fn has_end(
-    meter: &mut Meter,
-    operation: &Operation,
-    operands: &[Value],
-    test: fn(&str, &str) -> bool,
-) -> Result<Value> {
-    let [text, part] = texts(operation, operands)?;
-    meter.work_on_bytes(part.len().min(text.len()))?;
-    Ok(flag(test(text, part)).into())
 }
 
 /// Reads a sign and a literal, and whatever `str` writes for a number.

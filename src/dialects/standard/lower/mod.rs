@@ -16,7 +16,7 @@ use super::syntax::Node;
 use super::{fold_name, tokens};
 use crate::compilation::Compilation;
 use crate::dialects::scopes::Scopes;
-use crate::error::{Error, Result, error, quoted};
+use crate::error::{Result, error, quoted};
 use crate::ir::tree::{Function, Kind, NodeId, Unit};
 use crate::ir::{Operation, TreeBuilder, Ty, Variable};
 use crate::source::Span;
@@ -66,10 +66,6 @@ pub(super) fn lower(compilation: &Compilation, syntax: &SyntaxTree<Node>, statem
     Ok(Unit { main: Rc::new(main), functions: lowering.functions })
 }
 
-fn operation_of(meaning: Option<&'static Operation>) -> Result<&'static Operation> {
-    meaning.ok_or_else(|| Error::internal("an operator has no meaning"))
-}
-
 impl<'a> Lowering<'a> {
     fn text(&self, span: Span) -> &'a str {
         &self.compilation.source.text()[span.range()]
@@ -103,7 +99,7 @@ impl<'a> Lowering<'a> {
             Node::Map(entries) => self.map(entries, span)?,
             Node::Prefix(operator, operand) => {
                 let operand = self.lower(operand)?;
-                self.body.tree.apply(operation_of(operator.unary)?, &[operand], span)
+                self.body.tree.apply(operator.unary_operation()?, &[operand], span)
             }
             Node::Binary(..) => self.binaries(id)?,
             Node::Chain(links) => self.chain(syntax.list(links), span)?,
@@ -159,7 +155,7 @@ impl<'a> Lowering<'a> {
         for &id in spine.iter().rev() {
             if let Node::Binary(operator, _, right) = self.syntax.node(id) {
                 let operands = [value, self.lower(right)?];
-                value = self.body.tree.apply(operation_of(operator.binary)?, &operands, self.syntax.span(id));
+                value = self.body.tree.apply(operator.binary_operation()?, &operands, self.syntax.span(id));
             }
         }
         Ok(value)
@@ -173,7 +169,7 @@ impl<'a> Lowering<'a> {
                 let right = self.lower(right)?;
                 let (right, again) = self.body.tree.hold(right);
                 tests.push(self.body.tree.apply(
-                    operation_of(operator.binary)?,
+                    operator.binary_operation()?,
                     &[left, right],
                     self.syntax.span(link),
                 ));

@@ -3,7 +3,7 @@
 use std::f64::consts::{E, PI, TAU};
 use std::rc::Rc;
 
-use super::{Lowered, Lowering, operation_of};
+use super::{Lowered, Lowering};
 use crate::compilation::{nearest, unknown_name};
 use crate::dialects::standard::access::{AXES, INDEX, SLICE, STORE};
 use crate::dialects::standard::builtins::{self, collections};
@@ -274,7 +274,7 @@ impl<'a> Lowering<'a> {
             .iter()
             .fold(root, |container, &(key, span)| self.body.tree.apply(&INDEX, &[container, key], span));
         let operands = [old, self.lower(value)?];
-        let new = self.body.tree.apply(operation_of(operator.binary)?, &operands, span);
+        let new = self.body.tree.apply(operator.binary_operation()?, &operands, span);
         statements.push(self.store(&place, new, span)?);
         Ok(self.body.tree.block(&statements, span))
     }
