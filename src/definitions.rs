@@ -3,8 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use foldhash::HashMap;
-
+use crate::hashing::HashMap;
 use crate::ir::tree::Function;
 
 /// The level of each user-defined operator, by its symbol.

@@ -23,6 +23,7 @@ mod definitions;
 mod dialects;
 mod error;
 mod ffi;
+mod hashing;
 mod interp;
 mod ir;
 #[cfg_attr(not(machine_code), path = "jit/absent.rs")]

@@ -7,12 +7,12 @@ use std::num::NonZeroUsize;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 use lasso::{Capacity, Key, Rodeo, Spur};
 
 use crate::definitions::Definitions;
 use crate::error::Result;
+use crate::hashing::Seeded;
 use crate::ir::tree::Function;
 use crate::ir::{Callable, Resolver, Variable, Watch};
 use crate::limits::memory_refused;
@@ -23,7 +23,7 @@ const BYTES_PER_VARIABLE: usize = size_of::<Variable>() + 96;
 const UNSWEPT_BYTES: usize = 128 << 10;
 
 struct Variables {
-    names: Rodeo<Spur, RandomState>,
+    names: Rodeo<Spur, Seeded>,
     /// By the number of the interned name.
     cells: Vec<Rc<Variable>>,
     bytes: usize,
@@ -33,7 +33,7 @@ struct Variables {
 impl Variables {
     fn new() -> Variables {
         let capacity = Capacity::new(0, NonZeroUsize::new(256).unwrap_or(NonZeroUsize::MIN));
-        let names = Rodeo::with_capacity_and_hasher(capacity, RandomState::default());
+        let names = Rodeo::with_capacity_and_hasher(capacity, Seeded);
         Variables { names, cells: Vec::new(), bytes: 0, bytes_after_sweep: 0 }
     }
 
@@ -64,7 +64,7 @@ impl Variables {
 
 pub(crate) struct Namespace {
     variables: RefCell<Variables>,
-    functions: RefCell<IndexMap<Arc<str>, Callable, RandomState>>,
+    functions: RefCell<IndexMap<Arc<str>, Callable, Seeded>>,
     /// These hide `functions` from what is compiled next. They hold nothing of the host's.
     definitions: RefCell<Definitions>,
     resolver: RefCell<Option<Rc<Resolver>>>,

@@ -3,7 +3,7 @@
 //! It goes by the name of the variable that holds them, so whoever replaces a variable can give back exactly what
 //! that one took. The sizes of the pools are the dialect's to enforce.
 
-use foldhash::{HashMap, HashSet};
+use crate::hashing::{HashMap, HashSet};
 
 #[derive(Default)]
 struct Holding {

@@ -3,11 +3,10 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use foldhash::HashMap;
-
 use super::Program;
 use super::context::State;
 use crate::error::Result;
+use crate::hashing::HashMap;
 
 /// The cache is emptied when its programs may take more than this.
 const MAX_BYTES: usize = 3 << 20;

@@ -4,8 +4,6 @@ use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use foldhash::HashSet;
-
 use super::Context;
 use super::context::{Purpose, State};
 use super::executable::{Backend, Executable, Target, Tier, numeric};
@@ -13,6 +11,7 @@ use super::options::Jit;
 use super::workspace::{Workspace, Workspaces};
 use crate::columns::Plan;
 use crate::error::{Error, Result, error, quoted};
+use crate::hashing::HashSet;
 use crate::ir::Variable;
 use crate::ir::code::{Code, Links, SiteId, Tables};
 use crate::limits::{Limits, Meter, Signal};

@@ -3,11 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use foldhash::HashSet;
-
 use super::Context;
 use super::context::Purpose;
 use crate::error::Result;
+use crate::hashing::HashSet;
 use crate::ir::tree::Link;
 use crate::source::Span;
 

@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use foldhash::HashMap;
-
+use crate::hashing::HashMap;
 use crate::ir::tree::Local;
 
 #[derive(Default)]

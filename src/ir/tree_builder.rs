@@ -3,7 +3,6 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
 use super::tree::{
@@ -11,6 +10,7 @@ use super::tree::{
 };
 use super::{Mutation, Operation, Ty, Variable};
 use crate::error::Error;
+use crate::hashing::Seeded;
 use crate::source::Span;
 use crate::value::Value;
 
@@ -35,8 +35,8 @@ pub(crate) struct TreeBuilder {
     steps: u32,
     constants: Vec<Value>,
     errors: Vec<Error>,
-    variables: IndexMap<*const Variable, VariableUse, RandomState>,
-    callees: IndexMap<CalleeKey, Callee, RandomState>,
+    variables: IndexMap<*const Variable, VariableUse, Seeded>,
+    callees: IndexMap<CalleeKey, Callee, Seeded>,
     first_random: Option<(&'static str, Span)>,
 }
 

@@ -1,11 +1,10 @@
 //! Where locals and private variables are kept, and the guesses about their types.
 
-use foldhash::HashMap;
-
 use super::MAX_GUESSING_WALKS;
 use super::held::{Held, Operands};
 use super::walk::Walk;
 use crate::error::{Error, Result};
+use crate::hashing::HashMap;
 use crate::ir::code::{Action, BoxId, Destination, Holder, Inst, Register};
 use crate::ir::tree::{Kind, Local, NodeId, Nodes, Target};
 use crate::ir::{Mutation, Ty};

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use foldhash::HashMap;
 use smallvec::SmallVec;
 
+use crate::hashing::HashMap;
 use crate::ir::tree::{Function, Link, Unit};
 use crate::ir::{Callable, HostBody, HostFunction, Resolver, Variable};
 use crate::namespace::Namespace;

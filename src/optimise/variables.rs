@@ -84,7 +84,7 @@ impl<'a> Walk<'a> {
                     .collect()
             }
             Setting::Kernel { params, captured } => {
-                let arguments: foldhash::HashMap<_, _> =
+                let arguments: crate::hashing::HashMap<_, _> =
                     params.iter().map(|param| (Rc::as_ptr(param), self.parameter(Ty::Float))).collect();
                 let initial = survey.variables.iter().zip(captured).map(|(surveyed, value)| {
                     arguments

@@ -3,7 +3,6 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::builder::Builder;
@@ -15,6 +14,7 @@ use super::survey::Reached;
 use super::variables::Variables;
 use super::{Assumptions, Optimised, Request};
 use crate::error::{Error, Fault, Result};
+use crate::hashing::HashMap;
 use crate::ir::code::{Action, Code, Failure, Inst, Links, Site, SiteId, Tables};
 use crate::ir::tree::{Function, Kind, NodeId, Nodes};
 use crate::ir::{Emit, Known, Metered, Native, Num, Operation, Sink, Ty};

@@ -2,11 +2,10 @@
 
 use std::marker::PhantomData;
 
-use foldhash::HashSet;
-
 use super::host::Content;
 use super::{HostValue, List, Map, Opened, Rebuild, Text, Value};
 use crate::error::{Result, error};
+use crate::hashing::HashSet;
 use crate::limits::{Charge, Meter};
 
 /// Turns what the host gave into what a dialect holds. It sees every part of a value, innermost first, keys aside.

@@ -1,9 +1,8 @@
 //! Values in a form that any thread can make its own copies from, with their sharing and their cycles.
 
-use foldhash::HashMap;
-
 use super::{KeyOrder, List, Map, Opened, Rebuild, Shared, Text, Value};
 use crate::error::Result;
+use crate::hashing::HashMap;
 use crate::limits::Meter;
 
 /// Parts refer to one another by their index. A list or a map comes after its items; a cell may come before.

@@ -1,9 +1,8 @@
 //! Parses statements, and refuses those that are out of place.
 
-use foldhash::HashSet;
-
 use super::syntax::{NOT, Name, Node, Parser, Storage};
 use crate::error::{Error, Result, error, quoted};
+use crate::hashing::HashSet;
 use crate::source::Span;
 use crate::syntax::{Id, Token};
 

@@ -1,8 +1,7 @@
 //! The symbols, the syntax tree's nodes, and what the parser remembers.
 
-use foldhash::{HashMap, HashSet};
-
 use super::operators as op;
+use crate::hashing::{HashMap, HashSet};
 use crate::source::Span;
 use crate::syntax::{Comment, Id, Ids, Lexicon, LineEnds, Symbol};
 

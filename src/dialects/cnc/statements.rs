@@ -1,9 +1,8 @@
 //! Parses statements, blocks and the other controls.
 
-use foldhash::HashSet;
-
 use super::syntax::{Cnc, Items, Node};
 use crate::error::{Result, error, quoted};
+use crate::hashing::HashSet;
 use crate::syntax::{Id, Parser};
 
 impl Parser<'_, Cnc> {

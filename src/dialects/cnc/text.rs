@@ -1,8 +1,7 @@
 //! The text of a value.
 
-use foldhash::HashSet;
-
 use crate::error::{Result, error};
+use crate::hashing::HashSet;
 use crate::limits::Meter;
 use crate::value::{NumberText, Opened, Rebuild, Text, TextBuilder, Value, general_text};
 

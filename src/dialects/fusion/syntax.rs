@@ -2,14 +2,13 @@
 
 use std::borrow::Cow;
 
-use foldhash::HashSet;
-
 use super::builtins;
 use super::operators::*;
 use super::texts::*;
 use crate::compilation::Compilation;
 use crate::definitions::Operators;
 use crate::dialects::{Head, lower_case};
+use crate::hashing::HashSet;
 use crate::ir::Operation;
 use crate::source::Span;
 use crate::syntax::{Id, Ids, Lexicon, Symbol};

@@ -13,7 +13,6 @@ mod types;
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use self::calls::Header;
@@ -24,6 +23,7 @@ use super::syntax::{Arrays, Name, Node, Storage};
 use crate::compilation::Compilation;
 use crate::dialects::lower_case;
 use crate::error::{Error, Result};
+use crate::hashing::HashMap;
 use crate::ir::tree::{Function, Local, NodeId, Target, Unit};
 use crate::ir::{Mutation, TreeBuilder, Variable};
 use crate::limits::Meter;

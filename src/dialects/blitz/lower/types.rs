@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 
-use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
 use super::Lowering;
 use crate::compilation::{nearest, unknown_name};
 use crate::dialects::blitz::syntax::{Name, Node, Tag};
 use crate::error::{Error, Result, error, quoted};
+use crate::hashing::Seeded;
 use crate::ir::Ty;
 use crate::limits::Meter;
 use crate::source::Span;
@@ -77,13 +77,13 @@ impl Type {
     }
 }
 
-pub(super) type ObjectTypes<'a> = IndexMap<Cow<'a, str>, ObjectType<'a>, RandomState>;
+pub(super) type ObjectTypes<'a> = IndexMap<Cow<'a, str>, ObjectType<'a>, Seeded>;
 
 #[derive(Default)]
 pub(super) struct ObjectType<'a> {
     /// As it is declared.
     name: &'a str,
-    fields: IndexMap<Cow<'a, str>, Type, RandomState>,
+    fields: IndexMap<Cow<'a, str>, Type, Seeded>,
     /// A list.
     pub initial_fields: Value,
 }

@@ -6,7 +6,6 @@ mod names;
 
 use std::rc::Rc;
 
-use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use super::containers::PROPERTY;
@@ -17,6 +16,7 @@ use super::tokens::string_value;
 use crate::compilation::Compilation;
 use crate::dialects::scopes::Scopes;
 use crate::error::{Error, Result};
+use crate::hashing::{HashMap, HashSet};
 use crate::ir::tree::{Function, NodeId, Unit};
 use crate::ir::{TreeBuilder, Variable};
 use crate::source::Span;

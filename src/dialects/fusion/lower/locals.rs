@@ -5,16 +5,15 @@
 
 use std::borrow::Cow;
 
-use foldhash::HashMap;
-use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 
 use super::Lowered;
+use crate::hashing::{HashMap, Seeded};
 use crate::ir::TreeBuilder;
 use crate::ir::tree::{Local, NodeId, Target};
 use crate::source::Span;
 
-type Names<'a> = IndexSet<Cow<'a, str>, RandomState>;
+type Names<'a> = IndexSet<Cow<'a, str>, Seeded>;
 
 #[derive(Clone, Copy)]
 pub(super) struct Slot {

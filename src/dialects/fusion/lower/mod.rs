@@ -6,7 +6,6 @@ mod variables;
 
 use std::rc::Rc;
 
-use foldhash::HashSet;
 use smallvec::SmallVec;
 
 use super::operators::LIST;
@@ -16,6 +15,7 @@ use crate::compilation::Compilation;
 use crate::definitions::Definitions;
 use crate::dialects::Head;
 use crate::error::Result;
+use crate::hashing::HashSet;
 use crate::ir::tree::{Function, NodeId, Unit};
 use crate::ir::{TreeBuilder, Variable};
 use crate::source::Span;

@@ -1,11 +1,10 @@
 //! The functions on strings.
 
-use foldhash::HashSet;
-
 use super::Style::{Expressions, Operands};
 use super::arguments::Arguments;
 use super::{Command, format, making, measuring};
 use crate::error::Result;
+use crate::hashing::HashSet;
 use crate::ir::Operation;
 use crate::limits::Meter;
 use crate::value::{List, Text, TextBuilder, Value, compare_ignoring_case, find, find_ignoring_case};

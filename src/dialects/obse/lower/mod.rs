@@ -7,7 +7,6 @@ mod variables;
 
 use std::rc::Rc;
 
-use foldhash::HashSet;
 use smallvec::SmallVec;
 
 use super::operators::{PAIR_VALUE, RANGE_END};
@@ -16,6 +15,7 @@ use super::parse::{Declarations, Node};
 use super::subscripts::{ELEMENT, SLICE};
 use crate::compilation::Compilation;
 use crate::error::{Error, Result, error};
+use crate::hashing::HashSet;
 use crate::ir::tree::{Kind, NodeId, Unit};
 use crate::ir::{Operation, TreeBuilder, Variable};
 use crate::source::Span;

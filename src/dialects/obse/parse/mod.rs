@@ -8,7 +8,6 @@ pub(super) mod tokens;
 
 use std::borrow::Cow;
 
-use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 use smallvec::SmallVec;
 
@@ -17,6 +16,7 @@ use super::declarations::Declaration;
 use super::operators::*;
 use super::stores::Update;
 use crate::error::Result;
+use crate::hashing::Seeded;
 use crate::source::Span;
 use crate::syntax::{Comment, Grammar, Id, Ids, Infix, Lexicon, LineEnds, Parser, Symbol, Token, TokenKind};
 
@@ -117,7 +117,7 @@ pub(super) enum Node {
 type Items = SmallVec<[Id; 6]>;
 
 /// In the order of the source, by the folded name.
-pub(super) type Declarations<'a> = IndexMap<Cow<'a, str>, Declaration, RandomState>;
+pub(super) type Declarations<'a> = IndexMap<Cow<'a, str>, Declaration, Seeded>;
 
 #[derive(Default)]
 pub(super) struct Obse<'a> {

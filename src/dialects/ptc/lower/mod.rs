@@ -6,7 +6,6 @@ mod statements;
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::operators::{IS_ZERO, NEGATE, ON_TRUTHS};
@@ -17,6 +16,7 @@ use crate::compilation::Compilation;
 use crate::dialects::builtin::Builtin;
 use crate::dialects::lower_case;
 use crate::error::{Error, Result, error, quoted};
+use crate::hashing::HashMap;
 use crate::ir::tree::{Kind, NodeId, Unit, VariableId};
 use crate::ir::{Operation, TreeBuilder};
 use crate::source::Span;

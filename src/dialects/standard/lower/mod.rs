@@ -7,7 +7,6 @@ mod statements;
 use std::borrow::Cow;
 use std::rc::Rc;
 
-use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use super::access::{LIST, MAP};
@@ -17,6 +16,7 @@ use super::{fold_name, tokens};
 use crate::compilation::Compilation;
 use crate::dialects::scopes::Scopes;
 use crate::error::{Result, error, quoted};
+use crate::hashing::{HashMap, HashSet};
 use crate::ir::tree::{Function, Kind, NodeId, Unit};
 use crate::ir::{Operation, TreeBuilder, Ty, Variable};
 use crate::source::Span;
