@@ -5,73 +5,94 @@ use crate::ir::code::{Access, SiteId};
 use crate::ir::{Metered, Shape, Ty};
 use crate::runtime::{Run, Status, shielded};
 
-/// `detail` and `numbers` mean what each helper says. It is called with the current run, the frame of the running
-/// routine, and two numbers to read or write.
-pub(super) type Helper = unsafe extern "C" fn(
-    run: *mut Run,
+/// What [`serve`] can do. Each says what its detail is.
+#[derive(Clone, Copy)]
+pub(super) enum Task {
+    Fail,
+    /// The depth.
+    SettleCharge,
+    /// The variable, for this and the next three.
+    LoadFloat,
+    LoadInt,
+    StoreFloat,
+    StoreInt,
+    /// The host function.
+    AfterHost,
+    /// The slots. It leaves in the run's `frame` where the frame is afterwards.
+    ExtendFrames,
+}
+
+const TASKS: [Task; 8] = {
+    use Task::*;
+    [Fail, SettleCharge, LoadFloat, LoadInt, StoreFloat, StoreInt, AfterHost, ExtendFrames]
+};
+const TASK_BITS: u32 = TASKS.len().ilog2();
+
+/// A [`Request`] has room for this many.
+pub(super) const MAX_SITES: usize = 1 << (u32::BITS - TASK_BITS);
+
+/// A task, its site and its detail in one word, so that a slow way is only a few instructions.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+pub(super) struct Request(pub u64);
+
+impl Request {
+    pub fn new(task: Task, site: SiteId, detail: u32) -> Request {
+        Request(u64::from(detail) << u32::BITS | u64::from(site << TASK_BITS) | task as u64)
+    }
+
+    /// The slow way of an access, if it has one.
+    pub fn access(access: Access, [float, int]: [Task; 2]) -> Option<Request> {
+        Some(Request::new(if access.ty == Ty::Int { int } else { float }, access.checked?, access.variable))
+    }
+}
+
+/// # Safety
+/// `frame` is the frame of the run's running routine.
+#[inline]
+unsafe fn status(run: &mut Run, frame: *mut f64, site: SiteId, outcome: Result<()>) -> Status {
+    // SAFETY: passed on from the caller.
+    outcome.map_or_else(|error| unsafe { run.fail(frame, site, error) }, |()| 0)
+}
+
+/// # Safety
+/// `run` is the current run and `frame` the frame of its running routine. No task calls the host, so the reference to
+/// the run is the only one.
+pub(super) unsafe extern "C" fn serve(
+    run: &mut Run,
     frame: *mut f64,
-    detail: u64,
-    site: SiteId,
-    numbers: *mut [f64; 2],
-) -> Status;
-
-macro_rules! helpers {
-    ($($(#[$doc:meta])* fn $name:ident($run:ident, $frame:pat, $detail:pat, $site:pat, $numbers:pat) $body:block)*) => {$(
-        $(#[$doc])*
-        pub(super) unsafe extern "C" fn $name(run: *mut Run, frame: *mut f64, detail: u64, site: SiteId, numbers: *mut [f64; 2]) -> Status {
-            // SAFETY: the contract of `Helper`. None of these calls the host, so the reference to the run is the only one.
-            let ($run, $frame, $detail, $site, $numbers) = unsafe { (&mut *run, frame, detail, site, &mut *numbers) };
-            let outcome: Result<()> = shielded(|| $body);
-            // SAFETY: the contract of `Helper`.
-            outcome.map_or_else(|error| unsafe { $run.fail(frame, site, error) }, |()| 0)
-        }
-    )*};
+    Request(request): Request,
+    number: &mut f64,
+) -> Status {
+    let (site, detail) = (request as u32 >> TASK_BITS, (request >> u32::BITS) as u32);
+    let access = |ty| Access { variable: detail, shape: Shape::Unset, ty, checked: None };
+    let outcome = shielded(|| match TASKS[request as usize % TASKS.len()] {
+        Task::Fail => Err(run.tables.sites[site as usize].error()),
+        Task::SettleCharge => run.settle_charge(detail),
+        Task::LoadFloat => run.load_reshaped(access(Ty::Float)).map(|loaded| *number = loaded),
+        Task::LoadInt => run.load_reshaped(access(Ty::Int)).map(|loaded| *number = loaded),
+        Task::StoreFloat => run.store_reshaped(access(Ty::Float), *number),
+        Task::StoreInt => run.store_reshaped(access(Ty::Int), *number),
+        Task::AfterHost => run.after_host(detail),
+        Task::ExtendFrames => run.extend_frames(frame, detail).map(|moved| run.frame = moved),
+    });
+    // SAFETY: passed on from the caller.
+    unsafe { status(run, frame, site, outcome) }
 }
 
-/// What the slow way of an access needs of it, as a `detail`.
-pub(super) fn access_detail(access: Access) -> u64 {
-    u64::from(access.variable) << 1 | u64::from(access.ty == Ty::Int)
-}
+/// The slots that [`call_metered`] reads: two numbers, and the site as bits. The result goes in the first.
+pub(super) const METERED_SLOTS: usize = 3;
 
-fn access_of(detail: u64) -> Access {
-    Access {
-        variable: (detail >> 1) as u32,
-        shape: Shape::Unset,
-        ty: if detail & 1 == 1 { Ty::Int } else { Ty::Float },
-        checked: None,
-    }
-}
-
-helpers! {
-    fn fail(run, _, _, site, _) {
-        Err(run.tables.sites[site as usize].error())
-    }
-
-    fn settle_charge(run, _, depth, _, _) {
-        run.settle_charge(depth as u32)
-    }
-
-    fn load_reshaped(run, _, access, _, numbers) {
-        run.load_reshaped(access_of(access)).map(|number| numbers[0] = number)
-    }
-
-    fn store_reshaped(run, _, access, _, numbers) {
-        run.store_reshaped(access_of(access), numbers[0])
-    }
-
-    fn after_host(run, _, host, _, _) {
-        run.after_host(host as u32)
-    }
-
-    /// Leaves in the run's `frame` where the frame is afterwards.
-    fn extend_frames(run, frame, slots, _, _) {
-        run.extend_frames(frame, slots as u32).map(|moved| run.frame = moved)
-    }
-
-    /// `function` is the address of a [`Metered`].
-    fn metered(run, _, function, _, numbers) {
-        // SAFETY: the code was given the address of a static.
-        let function = unsafe { &*std::ptr::with_exposed_provenance::<Metered>(function as usize) };
-        (function.call)(&mut run.meter, numbers[0], numbers[1]).map(|number| numbers[0] = number)
-    }
+/// # Safety
+/// As for [`serve`].
+pub(super) unsafe extern "C" fn call_metered(
+    run: &mut Run,
+    frame: *mut f64,
+    function: &Metered,
+    slots: &mut [f64; METERED_SLOTS],
+) -> Status {
+    let [a, b, site] = *slots;
+    let outcome = shielded(|| (function.call)(&mut run.meter, a, b).map(|number| slots[0] = number));
+    // SAFETY: passed on from the caller.
+    unsafe { status(run, frame, site.to_bits() as SiteId, outcome) }
 }

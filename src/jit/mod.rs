@@ -1,9 +1,27 @@
-//! Machine code for numeric programs and kernels, on x86-64 with AVX.
+//! Machine code for numeric programs and kernels.
+//!
+//! What does not depend on the processor is written once, in terms of the registers and the few instructions that
+//! `target` gives the emitter. docs/platforms.md says which platforms have been run.
+
+/// Adds instructions to the emitter's code.
+#[cfg(target_arch = "x86_64")]
+macro_rules! asm {
+    ($emitter:expr $(; $($code:tt)*)?) => {
+        dynasmrt::dynasm!($emitter.code; .arch x64 $(; $($code)*)?)
+    };
+}
 
 mod allocate;
+mod effects;
+mod emitter;
 mod helpers;
+mod layout;
+mod operands;
 mod pages;
-mod x64;
+mod slow_ways;
+#[cfg_attr(target_arch = "x86_64", path = "x64/mod.rs")]
+#[cfg_attr(target_arch = "aarch64", path = "aarch64/mod.rs")]
+mod target;
 
 use std::sync::Arc;
 
@@ -11,6 +29,7 @@ use crate::error::Result;
 use crate::ir::code::{Code, Links, Tables};
 use crate::math::Level;
 use crate::runtime::{BareFunction, Convention, LeafEntry, Run, Status};
+use emitter::{Job, assemble};
 use pages::Mapping;
 pub(crate) use pages::Pages;
 
@@ -40,10 +59,11 @@ pub(crate) fn compile(
     pages: &Pages,
 ) -> Option<MachineCode> {
     let size: usize = code.routines.iter().map(|routine| routine.insts.len()).sum();
-    if size > MAX_INSTS || !std::arch::is_x86_feature_detected!("avx") || pages.were_refused() {
+    if size > MAX_INSTS || tables.sites.len() > helpers::MAX_SITES || pages.were_refused() {
         return None;
     }
-    let assembled = x64::assemble(code, tables, links, convention, level, with_bare)?;
+    let job = Job { code, tables, links, convention, level, with_bare };
+    let assembled = target::variants(level).find_map(|variant| assemble(&job, variant))?;
     let (mapping, entry) = pages.install(&assembled.bytes)?;
     Some(MachineCode {
         mapping,

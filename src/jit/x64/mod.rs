@@ -1,262 +1,220 @@
-//! The x86-64 assembler, for the System V convention: routines, frames and the way in and out.
+//! x86-64 with AVX: the registers of the System V and Windows conventions, moves, jumps and the stack.
 //!
-//! `rax`, `rcx` and the last two `xmm` registers are scratch. Code with a run keeps it in `r12` and the frame in
-//! `rbx`. A routine moves its return address into its frame, so the machine's stack does not grow with recursion,
-//! and a failure leaves from any depth at once.
-// `dynasm!` converts every register's number, whatever its type.
-#![allow(clippy::useless_conversion)]
-
-/// Adds instructions to the emitter's code.
-macro_rules! asm {
-    ($emitter:expr $(; $($code:tt)*)?) => {
-        dynasmrt::dynasm!($emitter.code; .arch x64 $(; $($code)*)?)
-    };
-}
+//! `rax`, `rcx` and two `xmm` registers are scratch.
 
 mod arithmetic;
-mod effects;
-mod operands;
+mod encode;
 
-use std::mem::offset_of;
+pub(super) use dynasmrt::x64::X64Relocation as Relocation;
+use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
-use dynasmrt::x64::X64Relocation;
-use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler};
-use foldhash::fast::RandomState;
-use indexmap::IndexMap;
+use super::allocate::Bank;
+use super::emitter::Emitter;
+use super::layout::Stack;
+use super::operands::Place;
+use crate::math::{Instructions, Level};
+use encode::*;
 
-use super::allocate::Allocation;
-use crate::ir::code::{Code, Inst, Links, Routine, Tables};
-use crate::math::Level;
-use crate::runtime::{Convention, HEADER_SLOTS, Run};
-use effects::SlowWay;
-use operands::Place;
+const RAX: u8 = 0;
+const RCX: u8 = 1;
 
-const SCRATCH: u8 = 15;
-const SECOND_SCRATCH: u8 = 14;
+pub(super) const POINTER: u8 = RAX;
+pub(super) const STATUS: u8 = RAX;
+/// `rbx`, `rsp` and `r14`.
+pub(super) const FRAME: u8 = 3;
+pub(super) const STACK: u8 = 4;
+pub(super) const RUN: u8 = 14;
 
-const RBX: u8 = 3;
-const RDX: u8 = 2;
-const RSP: u8 = 4;
-const RDI: u8 = 7;
+/// `rcx`, `rdx`, `r8` and `r9` on Windows; `rdi`, `rsi`, `rdx` and `rcx` elsewhere.
+pub(super) const ARGUMENTS: [u8; 4] = if cfg!(windows) { [1, 2, 8, 9] } else { [7, 6, 2, 1] };
+/// What a function may use of its caller's stack.
+pub(super) const CALLEE_BYTES: i32 = if cfg!(windows) { 32 } else { 0 };
 
-/// Beyond this a leaf's frame could skip the stack's guard page.
-const MAX_LEAF_FRAME_BYTES: i32 = 4000;
+pub(super) const BANK: Bank =
+    if cfg!(windows) { Bank { volatile: 0x000f, kept: 0xffc0 } } else { Bank { volatile: 0xffcf, kept: 0 } };
+/// Windows keeps all of such a register.
+pub(super) const KEPT_BYTES: i32 = 16;
+/// The last two that every convention lets a function change.
+pub(super) const SCRATCH: u8 = 5;
+const SECOND_SCRATCH: u8 = 4;
 
-pub(super) struct Assembled {
-    pub bytes: Vec<u8>,
-    pub bare_entry: Option<usize>,
-    /// Of the top level.
-    pub frame_slots: u32,
-}
-
-/// How the routine that is being assembled is entered and left.
 #[derive(Clone, Copy)]
-enum Role {
-    Main(Convention),
-    Bare,
-    Called,
+pub(super) struct Variant {
+    has_fma: bool,
 }
 
-/// A routine's registers, and its frame when it has a run: the header, its arguments, its slots, and the arguments
-/// of a host function.
-struct Layout {
-    allocation: Allocation,
-    first_slot: u32,
-    frame_slots: u32,
-    entry: DynamicLabel,
+/// The forms of code to try, in order. There are none if the processor cannot run any.
+pub(super) fn variants(level: Level) -> impl Iterator<Item = Variant> {
+    let has_fma = level.instructions() != Instructions::Baseline;
+    std::arch::is_x86_feature_detected!("avx").then_some(Variant { has_fma }).into_iter()
 }
 
-struct Emitter<'a> {
-    code: VecAssembler<X64Relocation>,
-    tables: &'a Tables,
-    links: &'a Links,
-    level: Level,
-    layouts: &'a [Layout],
-    /// The numbers that go after the code, by their bits.
-    constants: IndexMap<u64, DynamicLabel, RandomState>,
-    /// Where a run's code leaves, with its status in `eax`.
-    exit: DynamicLabel,
-    /// What calls a helper and keeps the registers, if anything has needed it.
-    helper_gate: Option<DynamicLabel>,
-    // The rest is of the routine that is being assembled.
-    routine: &'a Routine,
-    layout: &'a Layout,
-    role: Role,
-    labels: Vec<DynamicLabel>,
-    slow_ways: Vec<SlowWay>,
+/// With a return address and an even number of pushes above it, this leaves the stack aligned for a call.
+fn aligned_bytes(stack: Stack) -> i32 {
+    stack.bytes() | if stack.makes_calls { 8 } else { 0 }
 }
 
-pub(super) fn assemble(
-    code: &Code,
-    tables: &Tables,
-    links: &Links,
-    convention: Convention,
-    level: Level,
-    with_bare: bool,
-) -> Option<Assembled> {
-    let mut assembler = VecAssembler::new(0);
-    let layout = |(index, routine): (usize, &Routine)| {
-        let allocation = Allocation::new(routine, SECOND_SCRATCH);
-        let host_arguments = routine
-            .insts
-            .iter()
-            .map(|inst| if let Inst::Host(call) = inst { call.arguments.len() as u32 } else { 0 });
-        let first_slot = HEADER_SLOTS + if index == 0 { 0 } else { routine.param_count };
-        let frame_slots = first_slot + allocation.slot_count() + host_arguments.max().unwrap_or(0);
-        Layout { allocation, first_slot, frame_slots, entry: assembler.new_dynamic_label() }
-    };
-    let layouts: Vec<Layout> = code.routines.iter().enumerate().map(layout).collect();
-    let mut emitter = Emitter {
-        exit: assembler.new_dynamic_label(),
-        code: assembler,
-        tables,
-        links,
-        level,
-        layouts: &layouts,
-        constants: IndexMap::default(),
-        helper_gate: None,
-        routine: &code.routines[0],
-        layout: &layouts[0],
-        role: Role::Main(convention),
-        labels: Vec::new(),
-        slow_ways: Vec::new(),
-    };
-    emitter.routine()?;
-    let bare_entry = with_bare.then(|| {
-        asm!(emitter; .align 32);
-        emitter.code.offset().0
-    });
-    if with_bare {
-        emitter.role = Role::Bare;
-        emitter.routine()?;
-    }
-    for (routine, layout) in code.routines.iter().zip(&layouts).skip(1) {
-        (emitter.routine, emitter.layout, emitter.role) = (routine, layout, Role::Called);
-        emitter.routine()?;
-    }
-    Some(Assembled { bytes: emitter.finish()?, bare_entry, frame_slots: layouts[0].frame_slots })
-}
-
+/// Moves.
 impl Emitter<'_> {
-    fn has_run(&self) -> bool {
-        matches!(self.role, Role::Main(Convention::Run) | Role::Called)
+    pub(super) fn load_number(&mut self, to: u8, from: Place) {
+        match from {
+            Place::Register(_) => self.avx(VMOVUPD_LOAD, to, UNUSED, from),
+            Place::Constant(0) => self.avx(VXORPD, to, 0, Place::Register(0)),
+            _ => self.avx(VMOVSD_LOAD, to, UNUSED, from),
+        }
     }
 
-    /// What a leaf takes of the machine's stack: its slots, then its output's address, aligned for calls.
-    fn leaf_frame_bytes(&self) -> i32 {
-        let allocation = &self.layout.allocation;
-        if allocation.makes_calls || allocation.slot_count() > 0 {
-            (8 * allocation.slot_count() as i32 + 8) | 8
+    pub(super) fn store_number(&mut self, from: u8, base: u8, offset: i32) {
+        self.avx(VMOVSD_STORE, from, UNUSED, Place::Memory(base, offset));
+    }
+
+    pub(super) fn load_word(&mut self, to: u8, base: u8, offset: i32) {
+        self.on_word(MOV_LOAD, to, Place::Memory(base, offset));
+    }
+
+    pub(super) fn store_word(&mut self, from: u8, base: u8, offset: i32) {
+        self.on_word(MOV_STORE, from, Place::Memory(base, offset));
+    }
+
+    pub(super) fn add_offset(&mut self, to: u8, base: u8, offset: i32) {
+        if offset == 0 {
+            self.on_word(MOV_LOAD, to, Place::Register(base));
         } else {
-            0
+            self.on_word(LEA, to, Place::Memory(base, offset));
         }
     }
 
-    fn saved_output(&self) -> i32 {
-        8 * self.layout.allocation.slot_count() as i32
+    pub(super) fn load_pointer(&mut self, address: u64) {
+        asm!(self; movabs rax, address as i64);
     }
 
-    fn routine(&mut self) -> Option<()> {
-        self.labels = (0..self.routine.label_count).map(|_| self.code.new_dynamic_label()).collect();
-        self.enter()?;
-        for inst in &self.routine.insts {
-            self.inst(inst)?;
-        }
-        if let Role::Main(Convention::Run) = self.role {
-            asm!(self; =>self.exit; pop rcx; pop r12; pop rbx; ret);
-        }
-        for slow_way in std::mem::take(&mut self.slow_ways) {
-            self.slow_way(slow_way);
-        }
-        Some(())
+    pub(super) fn load_f32(&mut self, to: u8) {
+        self.avx(VMOVSS_LOAD, to, UNUSED, Place::slot(POINTER, 0));
+        self.avx(VCVTSS2SD, to, to, Place::Register(to));
     }
 
-    fn enter(&mut self) -> Option<()> {
-        match (self.role, self.leaf_frame_bytes()) {
-            (Role::Called, _) => asm!(self; .align 16; =>self.layout.entry; pop QWORD [rbx]),
-            (Role::Main(Convention::Run), _) => {
-                asm!(self; push rbx; push r12; push rax; mov r12, rdi; mov rbx, rsi)
-            }
-            (_, 0) => {}
-            (_, MAX_LEAF_FRAME_BYTES..) => return None,
-            (role, bytes) => {
-                asm!(self; sub rsp, bytes);
-                if self.layout.allocation.makes_calls && !matches!(role, Role::Bare) {
-                    asm!(self; mov [rsp + self.saved_output()], rsi);
-                }
-            }
-        }
-        Some(())
+    pub(super) fn load_i32(&mut self, to: u8) {
+        self.convert(VCVTSI2SD_32, to, Place::slot(POINTER, 0));
     }
 
-    fn drop_leaf_frame(&mut self) {
-        let bytes = self.leaf_frame_bytes();
-        if bytes > 0 {
-            asm!(self; add rsp, bytes);
+    pub(super) fn store_f32(&mut self, value: Place) {
+        let value = self.in_register(value, SCRATCH);
+        self.avx(VCVTSD2SS, SCRATCH, value, Place::Register(value));
+        self.avx(VMOVSS_STORE, SCRATCH, UNUSED, Place::slot(POINTER, 0));
+    }
+
+    pub(super) fn store_i32(&mut self, value: Place) {
+        self.avx(VCVTTSD2SI, RCX, UNUSED, value);
+        asm!(self; mov [rax], ecx);
+    }
+}
+
+/// Tests and jumps. A field is a word of the run, by its offset.
+impl Emitter<'_> {
+    pub(super) fn compare_byte(&mut self, byte: u8) {
+        asm!(self; cmp BYTE [rax], byte as i8);
+    }
+
+    pub(super) fn compare_pointer_with_field(&mut self, field: i32) {
+        self.on_word(CMP, POINTER, Place::Memory(RUN, field));
+    }
+
+    pub(super) fn flag_if_different(&mut self, to: u8) {
+        asm!(self; setne al; movzx eax, al);
+        self.convert(VCVTSI2SD_32, to, Place::Register(RAX));
+    }
+
+    pub(super) fn add_to_field(&mut self, field: i32, number: i32) {
+        self.with_number(WithNumber::Add, Place::Memory(RUN, field), number);
+    }
+
+    pub(super) fn spend(&mut self, field: i32, number: i32, if_negative: DynamicLabel) {
+        self.with_number(WithNumber::Sub, Place::Memory(RUN, field), number);
+        asm!(self; js =>if_negative);
+    }
+
+    pub(super) fn jump_if_field_below(&mut self, field: i32, number: i32, to: DynamicLabel) {
+        self.with_number(WithNumber::Cmp, Place::Memory(RUN, field), number);
+        asm!(self; jl =>to);
+    }
+
+    pub(super) fn jump_if_different(&mut self, to: DynamicLabel) {
+        asm!(self; jne =>to);
+    }
+
+    pub(super) fn jump_if_above(&mut self, to: DynamicLabel) {
+        asm!(self; ja =>to);
+    }
+
+    pub(super) fn jump_if_unordered(&mut self, to: DynamicLabel) {
+        asm!(self; jp =>to);
+    }
+
+    pub(super) fn jump_if_failed(&mut self, to: DynamicLabel) {
+        asm!(self; test eax, eax);
+        self.jump_if_different(to);
+    }
+
+    pub(super) fn jump(&mut self, to: DynamicLabel) {
+        asm!(self; jmp =>to);
+    }
+}
+
+/// Calls and the stack.
+impl Emitter<'_> {
+    pub(super) fn call_label(&mut self, label: DynamicLabel) {
+        asm!(self; call =>label);
+    }
+
+    pub(super) fn call_function(&mut self, function: *const ()) {
+        let address = self.constant_label(function.expose_provenance() as u64);
+        asm!(self; call QWORD [=>address]);
+    }
+
+    pub(super) fn jump_to_function(&mut self, function: *const ()) {
+        self.set_address(RAX, function);
+        asm!(self; jmp rax);
+    }
+
+    pub(super) fn ret(&mut self) {
+        asm!(self; ret);
+    }
+
+    pub(super) fn enter_routine(&mut self) {
+        asm!(self; pop QWORD [rbx]);
+    }
+
+    pub(super) fn leave_routine(&mut self) {
+        asm!(self; push QWORD [rbx]; ret);
+    }
+
+    pub(super) fn push_run_registers(&mut self) {
+        asm!(self; push rbx; push r14);
+    }
+
+    pub(super) fn pop_run_registers(&mut self) {
+        asm!(self; pop r14; pop rbx);
+    }
+
+    pub(super) fn grow_stack(&mut self, stack: Stack) {
+        self.move_stack(WithNumber::Sub, stack);
+    }
+
+    pub(super) fn shrink_stack(&mut self, stack: Stack) {
+        self.move_stack(WithNumber::Add, stack);
+    }
+
+    fn move_stack(&mut self, instruction: WithNumber, stack: Stack) {
+        if aligned_bytes(stack) > 0 {
+            self.with_number(instruction, Place::Register(STACK), aligned_bytes(stack));
         }
     }
 
-    fn leave(&mut self, result: Place) {
-        match self.role {
-            Role::Called => {
-                self.copy(Place::Register(0), result);
-                asm!(self; push QWORD [rbx]; ret);
-            }
-            Role::Bare => {
-                self.copy(Place::Register(0), result);
-                self.drop_leaf_frame();
-                asm!(self; ret);
-            }
-            Role::Main(Convention::Run) => {
-                let result = self.in_register(result, SCRATCH);
-                asm!(self; vmovsd QWORD [r12 + offset_of!(Run, result) as i32], Rx(result); xor eax, eax; pop rcx; pop r12; pop rbx; ret);
-            }
-            Role::Main(Convention::Leaf { .. }) => {
-                let result = self.in_register(result, SCRATCH);
-                if self.layout.allocation.makes_calls {
-                    asm!(self; mov rsi, [rsp + self.saved_output()]);
-                }
-                asm!(self; vmovsd QWORD [rsi], Rx(result); xor eax, eax);
-                self.drop_leaf_frame();
-                asm!(self; ret);
-            }
-        }
+    pub(super) fn save_kept(&mut self, register: u8, offset: i32) {
+        self.avx(VMOVUPD_STORE, register, UNUSED, Place::Memory(STACK, offset));
     }
 
-    fn inst(&mut self, inst: &Inst) -> Option<()> {
-        match *inst {
-            Inst::Nothing => {}
-            Inst::Set { to, value } => self.pure(self.home(to), value),
-            Inst::Param { to, index } => {
-                let (base, first) = match self.role {
-                    Role::Main(_) => (RDX, 0),
-                    Role::Bare => (RDI, 0),
-                    Role::Called => (RBX, HEADER_SLOTS),
-                };
-                self.copy(self.home(to), Place::slot(base, first + index));
-            }
-            Inst::Label(label) => asm!(self; =>self.labels[label as usize]),
-            Inst::Jump(label) => asm!(self; jmp =>self.labels[label as usize]),
-            Inst::Branch { test, to } => self.branch(test, self.labels[to as usize]),
-            Inst::Return(value) => {
-                let result = self.place(value);
-                self.leave(result);
-            }
-            _ => return self.effect(inst),
-        }
-        Some(())
-    }
-
-    fn finish(mut self) -> Option<Vec<u8>> {
-        self.emit_helper_gate();
-        if !self.constants.is_empty() {
-            asm!(self; .align 8);
-            for (bits, label) in std::mem::take(&mut self.constants) {
-                asm!(self; =>label; .u64 bits);
-            }
-            // A bitwise instruction reads sixteen bytes.
-            asm!(self; .u64 0);
-        }
-        self.code.finalize().ok()
+    pub(super) fn restore_kept(&mut self, register: u8, offset: i32) {
+        self.avx(VMOVUPD_LOAD, register, UNUSED, Place::Memory(STACK, offset));
     }
 }

@@ -1,0 +1,71 @@
+//! Where a routine's numbers are: in its frame if it has a run, and on the machine's stack if it is a leaf.
+
+use dynasmrt::DynamicLabel;
+
+use super::allocate::{Allocation, RegisterSet};
+use super::helpers::METERED_SLOTS;
+use super::target::{BANK, CALLEE_BYTES, KEPT_BYTES};
+use crate::ir::code::{Inst, Routine};
+use crate::runtime::HEADER_SLOTS;
+
+/// Beyond this the stack could grow past its guard page in one step.
+const MAX_STACK_BYTES: i32 = 4000;
+
+/// A routine's registers, and its frame when it has a run: the header, its arguments, its slots, and the arguments
+/// of a function that takes them in memory.
+pub(super) struct Layout {
+    pub allocation: Allocation,
+    pub first_slot: u32,
+    pub frame_slots: u32,
+    pub entry: DynamicLabel,
+}
+
+impl Layout {
+    /// `own_arguments` are in the frame. Those of the top level are not.
+    pub fn new(routine: &Routine, own_arguments: u32, entry: DynamicLabel) -> Layout {
+        let allocation = Allocation::new(routine, BANK);
+        let passed = routine.insts.iter().map(|inst| match inst {
+            Inst::Host(call) => call.arguments.len(),
+            Inst::Metered { .. } => METERED_SLOTS,
+            _ => 0,
+        });
+        let first_slot = HEADER_SLOTS + own_arguments;
+        let frame_slots = first_slot + allocation.slot_count() + passed.max().unwrap_or(0) as u32;
+        Layout { allocation, first_slot, frame_slots, entry }
+    }
+
+    pub fn first_passed_slot(&self) -> u32 {
+        self.first_slot + self.allocation.slot_count()
+    }
+}
+
+/// What some code takes of the machine's stack. From the bottom: what belongs to the functions that it calls, its
+/// slots, and the registers that it must give back as they were.
+#[derive(Clone, Copy)]
+pub(super) struct Stack {
+    pub makes_calls: bool,
+    pub slots: u32,
+    pub saved: RegisterSet,
+}
+
+impl Stack {
+    /// For code that changes the registers `used`. There is none if it would be too large.
+    pub fn new(makes_calls: bool, slots: u32, used: RegisterSet) -> Option<Stack> {
+        Some(Stack { makes_calls, slots, saved: used & BANK.kept })
+            .filter(|stack| stack.bytes() < MAX_STACK_BYTES)
+    }
+
+    pub fn slot_offset(self, slot: u32) -> i32 {
+        8 * slot as i32 + if self.makes_calls { CALLEE_BYTES } else { 0 }
+    }
+
+    /// Of the saved register that has `index` others below it.
+    pub fn saved_offset(self, index: u32) -> i32 {
+        self.slot_offset(self.slots) + KEPT_BYTES * index as i32
+    }
+
+    /// Before it is aligned.
+    pub fn bytes(self) -> i32 {
+        self.saved_offset(self.saved.count_ones())
+    }
+}

@@ -1,0 +1,88 @@
+//! Where a double is, and moving it.
+
+use dynasmrt::DynamicLabel;
+
+use super::allocate::Home;
+use super::emitter::Emitter;
+use super::target::{FRAME, SCRATCH, STACK};
+use crate::ir::code::{Operand, Register};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Place {
+    Register(u8),
+    /// A general register, and bytes from where it points.
+    Memory(u8, i32),
+    /// By its bits.
+    Constant(u64),
+}
+
+impl Place {
+    pub fn slot(base: u8, slot: u32) -> Place {
+        Place::Memory(base, 8 * slot as i32)
+    }
+
+    pub const fn number(number: f64) -> Place {
+        Place::Constant(number.to_bits())
+    }
+
+    /// Whether it is known to hold no NaN.
+    pub fn is_never_nan(self) -> bool {
+        matches!(self, Place::Constant(bits) if !f64::from_bits(bits).is_nan())
+    }
+}
+
+impl Emitter<'_> {
+    pub(super) fn locate(&self, home: Home) -> Place {
+        match home {
+            Home::Register(register) => Place::Register(register),
+            Home::Slot(slot) if self.has_run() => Place::slot(FRAME, self.layout.first_slot + slot),
+            Home::Slot(slot) => Place::Memory(STACK, self.stack.slot_offset(slot)),
+        }
+    }
+
+    pub(super) fn home(&self, register: Register) -> Place {
+        self.locate(self.layout.allocation.home(register, self.position))
+    }
+
+    pub(super) fn place(&self, operand: Operand) -> Place {
+        match operand {
+            Operand::Register(register) => self.home(register),
+            Operand::Constant(index) => Place::number(self.routine.numbers[index as usize]),
+        }
+    }
+
+    /// Where these bits will be, after the code.
+    pub(super) fn constant_label(&mut self, bits: u64) -> DynamicLabel {
+        *self.constants.entry(bits).or_insert_with(|| self.code.new_dynamic_label())
+    }
+
+    /// The register that holds the number, which is `spare` if it had to be loaded.
+    pub(super) fn in_register(&mut self, place: Place, spare: u8) -> u8 {
+        if let Place::Register(register) = place {
+            return register;
+        }
+        self.load_number(spare, place);
+        spare
+    }
+
+    /// Changes the scratch register only to move to memory what is in no register.
+    pub(super) fn copy(&mut self, to: Place, from: Place) {
+        match to {
+            _ if to == from => {}
+            Place::Register(to) => self.load_number(to, from),
+            Place::Memory(base, offset) => {
+                let from = self.in_register(from, SCRATCH);
+                self.store_number(from, base, offset);
+            }
+            Place::Constant(_) => unreachable!("nothing is put in a constant"),
+        }
+    }
+
+    /// Has `compute` leave a result in the register that it is given, and puts that in `to`. The register may hold
+    /// an operand, so it may be written only once they are all read.
+    pub(super) fn compute_into(&mut self, to: Place, compute: impl FnOnce(&mut Self, u8)) {
+        let register = if let Place::Register(register) = to { register } else { SCRATCH };
+        compute(self, register);
+        self.copy(to, Place::Register(register));
+    }
+}

@@ -1,0 +1,61 @@
+//! Windows. It cannot replace a page in one step, so a page is sealed once and holds one formula.
+
+use std::ffi::c_void;
+use std::io::{Error, ErrorKind, Result};
+use std::ptr::null_mut;
+
+use super::Mapping;
+
+const MEM_COMMIT: u32 = 0x1000;
+const MEM_RESERVE: u32 = 0x2000;
+const MEM_RELEASE: u32 = 0x8000;
+const PAGE_READWRITE: u32 = 0x04;
+const PAGE_EXECUTE_READ: u32 = 0x20;
+const ERROR_DYNAMIC_CODE_BLOCKED: i32 = 1655;
+
+#[link(name = "kernel32")]
+unsafe extern "system" {
+    safe fn GetCurrentProcess() -> *mut c_void;
+    fn VirtualAlloc(start: *mut u8, len: usize, kind: u32, protection: u32) -> *mut u8;
+    fn VirtualProtect(start: *mut u8, len: usize, protection: u32, before: &mut u32) -> i32;
+    fn VirtualFree(start: *mut u8, len: usize, kind: u32) -> i32;
+    fn FlushInstructionCache(process: *mut c_void, start: *const u8, len: usize) -> i32;
+}
+
+/// On both processors.
+pub(super) fn page_bytes() -> usize {
+    4096
+}
+
+pub(super) fn is_refusal(error: &Error) -> bool {
+    error.kind() == ErrorKind::PermissionDenied || error.raw_os_error() == Some(ERROR_DYNAMIC_CODE_BLOCKED)
+}
+
+pub(super) fn map(code: &[u8]) -> Result<Mapping> {
+    let len = code.len().next_multiple_of(page_bytes());
+    // SAFETY: the system chooses the address, and the new mapping has room for the code.
+    unsafe {
+        let start = VirtualAlloc(null_mut(), len, MEM_RESERVE | MEM_COMMIT, PAGE_READWRITE);
+        if start.is_null() {
+            return Err(Error::last_os_error());
+        }
+        let mapping = Mapping { start, len };
+        mapping.write(0, code);
+        let is_ready = VirtualProtect(start, len, PAGE_EXECUTE_READ, &mut 0) != 0
+            && FlushInstructionCache(GetCurrentProcess(), start, code.len()) != 0;
+        if is_ready { Ok(mapping) } else { Err(Error::last_os_error()) }
+    }
+}
+
+/// # Safety
+/// As on the other systems, though here it does nothing.
+pub(super) unsafe fn extend(_: &Mapping, _: usize, _: &[u8]) -> bool {
+    false
+}
+
+impl Drop for Mapping {
+    fn drop(&mut self) {
+        // SAFETY: the mapping is ours, and no code in it has an owner any more.
+        unsafe { VirtualFree(self.start, 0, MEM_RELEASE) };
+    }
+}
