@@ -2,19 +2,20 @@
 
 BENCH := $(TARGET)/bench
 BENCH_CXX := $(CXX) -std=c++17 -O3 -DNDEBUG -isystem peers/exprtk
-BENCH_OBJECTS := $(patsubst benches/%.cpp,$(BENCH)/%.o,benches/main.cpp benches/race.cpp benches/dialects.cpp $(wildcard benches/engine_*.cpp))
+BENCH_OBJECTS := $(patsubst benches/%.cpp,$(BENCH)/%.o,$(filter-out %/exprtk_parser.cpp %/engine_lua.cpp,$(wildcard benches/*.cpp)))
 FLOOR_CC := $(CC) $(WARNINGS) -I$(BENCH) -march=native -ffp-contract=off -fno-math-errno
-PEER_HEADERS := peers/exprtk/exprtk.hpp peers/muparser/include/muParser.h
+BENCH_HEADERS := $(wildcard benches/*.hpp benches/*.h) include/expr.h
+PEERS := peers/exprtk/exprtk.hpp peers/muparser/include/muParser.h peers/luajit peers/lua54 peers/numpy/ready
 
 .PHONY: bench
 bench: $(BENCH)/bench
 	@$< $(BENCH_FLAGS)
 
-$(PEER_HEADERS) &:
-	benches/fetch_peers.sh peers
+$(PEERS) &:
+	PYTHON=$(PYTHON) benches/fetch_peers.sh peers
 
 # This takes minutes, so it outlives `make clean`, and a fresh checkout's dates do not make it stale.
-peers/exprtk_parser.o: | $(PEER_HEADERS)
+peers/exprtk_parser.o: | $(PEERS)
 	$(BENCH_CXX) -c benches/exprtk_parser.cpp -o $@
 
 # FORMULAS may name another file each time; only a change in the result rebuilds what includes it.
@@ -29,10 +30,17 @@ $(BENCH)/floor_calls.o: benches/floor.c benches/floor.h $(BENCH)/formulas.inc
 $(BENCH)/floor_loops.o: benches/floor.c benches/floor.h $(BENCH)/formulas.inc
 	$(FLOOR_CC) -O3 -DFLOOR_LOOPS -c $< -o $@
 
-$(BENCH)/main.o: $(BENCH)/formulas.inc
-$(BENCH)/%.o: benches/%.cpp $(wildcard benches/*.hpp benches/*.h) include/expr.h | $(PEER_HEADERS)
+$(BENCH)/formula_files.o: $(BENCH)/formulas.inc
+$(BENCH)/%.o: benches/%.cpp $(BENCH_HEADERS) | $(PEERS)
 	@mkdir -p $(@D)
 	$(BENCH_CXX) $(WARNINGS) -Iinclude -I$(BENCH) -isystem peers/muparser/include -c $< -o $@
 
-$(BENCH)/bench: peers/exprtk_parser.o $(BENCH_OBJECTS) $(BENCH)/floor_calls.o $(BENCH)/floor_loops.o | $(LIBRARY)
-	$(CXX) $^ -o $@ $(LINK_SHARED) -Lpeers/muparser/lib -Wl,-rpath,$(abspath peers/muparser/lib) -lmuparser
+# Both Luas use the same names, so each is linked into its own copy of the engine, which then hides them.
+$(BENCH)/luajit.o $(BENCH)/lua54.o: $(BENCH)/%.o: benches/engine_lua.cpp $(BENCH_HEADERS) | $(PEERS)
+	@mkdir -p $(@D)
+	$(BENCH_CXX) $(WARNINGS) -DLUA_RUN=$*_run -isystem peers/$*/include/lua* -c $< -o $@.engine
+	$(LD) -r $@.engine peers/$*/lib/*.a -o $@
+	objcopy --wildcard --localize-symbol='lua*' $@
+
+$(BENCH)/bench: peers/exprtk_parser.o $(BENCH_OBJECTS) $(addprefix $(BENCH)/,floor_calls.o floor_loops.o luajit.o lua54.o) | $(LIBRARY)
+	$(CXX) $^ -o $@ $(LINK_SHARED) -Lpeers/muparser/lib -Wl,-rpath,$(abspath peers/muparser/lib) -lmuparser -ldl

@@ -10,19 +10,19 @@
 namespace {
 
 // The dialect and `standard` with machine code, then both without.
-using Times = std::array<double, 4>;
+using FourTimes = std::array<double, 4>;
 
-void print_row(const std::string &title, const Times &times) {
+void print_row(const std::string &title, const FourTimes &times) {
     std::printf("| %s | %.2f | %.2f | %.2f | %.2f |\n", title.c_str(), times[0], times[0] / times[1],
                 times[2], times[2] / times[3]);
 }
 
 // A line holds a formula, a tab, and the same formula in `standard`.
-Times geometric_means(const Race &calls, const char *dialect, bool show_each) {
+FourTimes geometric_means(const Race &calls, const char *dialect, bool show_each) {
     const std::string path = std::string("benches/dialects/") + dialect + ".tsv";
     std::ifstream file(path);
     Workload workload = new_workload(calls.rows);
-    Times logs = {};
+    FourTimes logs = {};
     int count = 0;
     for (std::string own, standard; std::getline(file, own, '\t') && std::getline(file, standard); count++) {
         std::vector<Job> jobs;
@@ -48,4 +48,5 @@ void race_dialects(const Race &calls, bool show_each) {
                 "`standard` = 1 |\n| --- | ---: | ---: | ---: | ---: |\n");
     for (const char *dialect : {"fusion", "cnc", "blitz", "ptc", "obse"})
         print_row(std::string("`") + dialect + "`", geometric_means(calls, dialect, show_each));
+    std::printf("\n");
 }

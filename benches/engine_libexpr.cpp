@@ -1,45 +1,9 @@
 #include "engines.hpp"
-
-#include <expr.h>
-
-#include <memory>
-#include <stdexcept>
+#include "libexpr_handles.hpp"
 
 namespace {
 
-using Context = std::shared_ptr<expr_ctx>;
-using Kernel = std::shared_ptr<expr_kernel>;
-
-[[noreturn, gnu::cold, gnu::noinline]] void fail(expr_status status, const expr_ctx *context) {
-    throw std::runtime_error(std::string(expr_status_name(status)) + " " + expr_error_message(context));
-}
-
-inline void check(expr_status status, const expr_ctx *context = nullptr) {
-    if (status != EXPR_OK) fail(status, context);
-}
-
-Context new_context(Workload &workload, int jit, const char *dialect = "standard") {
-    Context context(expr_new_dialect(dialect), expr_free);
-    check(expr_set_option(context.get(), "jit", jit));
-    for (std::size_t index = 0; index < variable_count; index++)
-        check(expr_bind_var(context.get(), variable_names[index], &workload.variables[index]));
-    return context;
-}
-
-expr_program *compile(expr_ctx *context, const std::string &text) {
-    expr_program *program = nullptr;
-    check(expr_compile(context, text.data(), static_cast<std::ptrdiff_t>(text.size()), &program), context);
-    return program;
-}
-
-Kernel new_kernel(Workload &workload, const Formula &formula, int jit,
-                  const std::vector<const char *> &params) {
-    const Context context = new_context(workload, jit);
-    expr_kernel *kernel = nullptr;
-    check(expr_kernel_new(context.get(), formula.text.c_str(), -1, params.data(), params.size(), &kernel),
-          context.get());
-    return {kernel, expr_kernel_free};
-}
+double call_terrain(void *, const double *args, std::size_t) { return terrain(args[0], args[1]); }
 
 // A kernel whose arguments are the workload's variables, up to the last that it reads.
 Kernel kernel_over_variables(Workload &workload, const Formula &formula) {
@@ -56,6 +20,7 @@ Job libexpr_run(Workload &workload, const Formula &formula, int jit) {
 
 Job libexpr_run_in(const char *dialect, Workload &workload, const std::string &text, int jit) {
     const Context context = new_context(workload, jit, dialect);
+    check(expr_set_fn(context.get(), "terrain", 2, 2, 0, call_terrain, nullptr, nullptr));
     const std::shared_ptr<expr_program> program(compile(context.get(), text), expr_program_free);
     Job job =
         each_row(workload, [context, program](double &result) { check(expr_run(program.get(), &result)); });
@@ -83,8 +48,9 @@ Job libexpr_bare_function(Workload &workload, const Formula &formula) {
 }
 
 Job libexpr_compile(Workload &workload, const Formula &formula, int jit, FirstRun first_run) {
-    return each_row(workload, [context = new_context(workload, jit), &formula, first_run](double &result) {
-        expr_program *program = compile(context.get(), formula.text);
+    const auto texts = std::make_shared<NewTexts>(formula.text);
+    return each_row(workload, [context = new_context(workload, jit), texts, first_run](double &result) {
+        expr_program *program = compile(context.get(), texts->next());
         const expr_status status = first_run == FirstRun::yes ? expr_run(program, &result) : EXPR_OK;
         expr_program_free(program);
         check(status, context.get());
@@ -105,4 +71,32 @@ Job libexpr_columns(Workload &workload, const Formula &formula, int jit) {
         check(expr_kernel_map(kernel.get(), workload.rows, inputs.data(), &output, nullptr));
     };
     return {pass, expr_kernel_map_tier(kernel.get()) == EXPR_TIER_COLUMNS ? "" : "row by row"};
+}
+
+Job libexpr_eval(Workload &workload, const Formula &formula) {
+    const Context context(expr_new(), expr_free);
+    for (std::size_t index = 0; index < variable_count; index++)
+        check(expr_set_var(context.get(), variable_names[index], first_values[index]));
+    return each_row(workload, [context, text = formula.text.c_str(), &workload](double &result) {
+        check(expr_set_var(context.get(), "a", workload.variables[0]));
+        check(expr_set_var(context.get(), "b", workload.variables[1]));
+        check(expr_eval(context.get(), text, &result), context.get());
+    });
+}
+
+Crowd libexpr_crowd(Workload &workload, const std::vector<std::string> &texts, std::size_t hot_runs) {
+    using Program = std::unique_ptr<expr_program,
+                                    std::integral_constant<decltype(&expr_program_free), expr_program_free>>;
+    const Context context = new_context(workload, 1);
+    const auto programs = std::make_shared<std::vector<Program>>();
+    programs->reserve(texts.size());
+    for (const std::string &text : texts) programs->emplace_back(compile(context.get(), text));
+    return [context, programs, hot_runs, runs = std::size_t{0}](std::size_t index) mutable {
+        expr_program *program = (*programs)[index].get();
+        double result = 0;
+        check(expr_run(program, &result), context.get());
+        if (runs++ / programs->size() >= hot_runs && expr_program_tier(program) != EXPR_TIER_MACHINE_CODE)
+            throw std::runtime_error("a hot formula has no machine code");
+        return result;
+    };
 }

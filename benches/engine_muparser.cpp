@@ -42,6 +42,13 @@ Job muparser_run(Workload &workload, const Formula &formula) {
 }
 
 Job muparser_compile(Workload &workload, const Formula &formula) {
+    const auto texts = std::make_shared<NewTexts>(formula.text);
+    return each_row(workload, [parser = new_parser(workload), texts](double &result) {
+        result = compile_and_run(*parser, texts->next());
+    });
+}
+
+Job muparser_eval(Workload &workload, const Formula &formula) {
     return each_row(workload, [parser = new_parser(workload), &formula](double &result) {
         result = compile_and_run(*parser, formula.text);
     });

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Fetches the engines that the benchmark races into the folder given: ExprTk from npm, muparser from Debian.
-# Nothing is installed, and what is there already is kept.
+# Fetches the engines that the benchmark races into the folder given: ExprTk from npm; muparser, LuaJIT and
+# Lua from Debian; NumPy and numexpr from PyPI. Nothing is installed elsewhere, and what is there already is kept.
 set -euo pipefail
 
 mkdir -p "$1"
@@ -15,16 +15,32 @@ if [ ! -f "$peers/exprtk/exprtk.hpp" ]; then
     mv exprtk "$peers/"
 fi
 
-if [ ! -d "$peers/muparser" ]; then
-    runtime=$(apt-cache depends libmuparser-dev | awk '$1 == "Depends:" && $2 ~ /^libmuparser/ { print $2 }')
+# unpack FOLDER PACKAGE LIBRARIES: the headers of a development package, and its libraries that match.
+unpack() {
+    [ ! -d "$peers/$1" ] || return 0
+    runtime=$(apt-cache depends "$2" | awk '$1 == "Depends:" { print $2; exit }')
     if [ -z "$runtime" ]; then
-        echo "apt does not know libmuparser-dev: run 'apt-get update' first" >&2
+        echo "apt does not know $2: run 'apt-get update' first" >&2
         exit 1
     fi
-    apt-get -qq -o APT::Sandbox::User="$(id -un)" download libmuparser-dev "$runtime"
+    apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$2" "$runtime"
     for package in ./*.deb; do dpkg -x "$package" unpacked; done
-    mkdir -p muparser/lib
-    mv unpacked/usr/include muparser/
-    mv unpacked/usr/lib/*/libmuparser.so* muparser/lib/
-    mv muparser "$peers/"
+    mkdir -p "$1/lib"
+    mv unpacked/usr/include "$1/"
+    find unpacked/usr/lib -name "$3" -exec mv {} "$1/lib/" \;
+    mv "$1" "$peers/"
+    rm -r unpacked ./*.deb
+}
+
+unpack muparser libmuparser-dev 'libmuparser.so*'
+unpack luajit libluajit-5.1-dev libluajit-5.1.a
+unpack lua54 liblua5.4-dev liblua5.4.a
+# Debian keeps one of Lua's headers in a folder named for the machine.
+find "$peers/lua54/include" -name 'lua5.4-deb-multiarch.h' -not -path '*/lua5.4/*' \
+    -exec mv {} "$peers/lua54/include/lua5.4/" \;
+
+if [ ! -f "$peers/numpy/ready" ]; then
+    "${PYTHON:-python3}" -m venv "$peers/numpy"
+    "$peers/numpy/bin/python" -m pip install --quiet --disable-pip-version-check numpy==2.4.6 numexpr==2.14.2
+    touch "$peers/numpy/ready"
 fi

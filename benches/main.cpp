@@ -1,114 +1,86 @@
-// The races that `make bench` runs, and its command line.
+// The command line of `make bench`.
 #include "dialects.hpp"
-#include "engines.hpp"
-#include "race.hpp"
+#include "memory.hpp"
+#include "sections.hpp"
 
 #include <algorithm>
 #include <cstdio>
+#include <set>
 #include <stdexcept>
 
 namespace {
 
 constexpr const char *usage =
-    "usage: bench [--section calls|compile|columns|dialects] [--each] [--match TEXT]\n"
-    "  --section  run only that section\n"
+    "usage: bench [--section NAME]... [--each] [--match TEXT]\n"
+    "  --section  run only these: calls, compile, eval, games, scripts, more-scripts,\n"
+    "             columns, long-columns, layouts, dialects, memory\n"
     "  --each     also print the figures of each formula\n"
-    "  --match    keep only the formulas that contain TEXT\n";
+    "  --match    keep only the formulas whose text, or name if they have one, contains TEXT\n";
 
-// Fixes the last arguments of a function in engines.hpp.
-template <class Prepare, class... Settings> auto with(Prepare prepare, Settings... settings) {
-    return
-        [=](Workload &workload, const Formula &formula) { return prepare(workload, formula, settings...); };
-}
+constexpr double most_bytes_a_formula = 2000;
 
-Race calls() {
-    const std::vector<Entrant> entrants = {
-        {"`expr_run`, machine code", Role::ours, with(libexpr_run, 2)},
-        {"`expr_run`, `jit` = 0", Role::ours, with(libexpr_run, 0)},
-        {"`expr_kernel_call`", Role::ours, libexpr_kernel_call},
-        {"A kernel's bare function", Role::ours, libexpr_bare_function},
-        {"ExprTk", Role::peer, exprtk_run},
-        {"muparser", Role::peer, muparser_run},
-        {"gcc `-O2`", Role::floor, floor_run},
-    };
-    return {"calls", "One call", "ns a call", 1e9, 4096, 16, true, entrants};
-}
+struct Choices {
+    std::set<std::string> sections;
+    std::string match;
+    bool show_each = false;
 
-Race compiling(const std::string &title, FirstRun first_run) {
-    const bool runs = first_run == FirstRun::yes;
-    std::vector<Entrant> entrants = {
-        {"libexpr", Role::ours, with(libexpr_compile, 1, first_run)},
-        {"ExprTk", Role::peer, with(exprtk_compile, first_run)},
-        {runs ? "muparser" : "muparser (must run to compile)", Role::peer, muparser_compile},
-    };
-    // Machine code is made for the first run, so without one `jit` makes no difference.
-    if (runs)
-        entrants.insert(entrants.begin() + 1,
-                        {"libexpr, `jit` = 2", Role::ours, with(libexpr_compile, 2, first_run)});
-    return {"compile", title, "µs", 1e6, 64, 1, runs, entrants};
-}
+    bool wants(const std::string &section) const { return sections.empty() || sections.count(section) != 0; }
 
-Race columns(const std::string &title, std::size_t rows, std::size_t passes) {
-    const std::vector<Entrant> entrants = {
-        {"`expr_kernel_map`", Role::ours, with(libexpr_columns, 1)},
-        {"`expr_kernel_map`, `jit` = 0", Role::ours, with(libexpr_columns, 0)},
-        {"gcc `-O3`, exact", Role::floor, floor_columns},
-    };
-    return {"columns", title, "ns a row", 1e9, rows, passes, true, entrants};
-}
-
-std::vector<Formula> formulas_for(const Race &race, const std::string &match) {
-    static const struct {
-        const char *text;
-        unsigned variables;
-        bool computes;
-    } all[] = {
-#define FORMULA(line, text, variables, computes, expression) {text, variables, computes},
-#include "formulas.inc"
-    };
-    std::vector<Formula> formulas;
-    for (std::size_t index = 0; index < std::size(all); index++) {
-        const Formula formula = {index, all[index].text, all[index].variables, all[index].computes};
-        if (formula.text.find(match) != std::string::npos && (formula.computes || race.section != "columns"))
-            formulas.push_back(formula);
+    std::vector<Formula> matching(const std::vector<Formula> &all) const {
+        std::vector<Formula> formulas;
+        for (const Formula &formula : all)
+            if (formula.title().find(match) != std::string::npos) formulas.push_back(formula);
+        return formulas;
     }
-    return formulas;
-}
+};
 
 int refuse_arguments() {
     std::fputs(usage, stderr);
     return 2;
 }
 
+int run(const Choices &choices) {
+    const std::vector<Section> all = sections();
+    std::set<std::string> known = {"dialects", "memory"};
+    for (const Section &section : all) known.insert(section.race.section);
+    if (!std::includes(known.begin(), known.end(), choices.sections.begin(), choices.sections.end()))
+        return refuse_arguments();
+
+    // Memory is weighed first, while no engine has any left over from other work.
+    const Section &calls = all.front();
+    const std::vector<Formula> to_weigh = choices.matching(calls.formulas);
+    const bool weighs = choices.wants("memory") && !to_weigh.empty();
+    const double bytes = weighs ? weigh_formulas(to_weigh) : 0;
+    Summary summary;
+    for (const Section &section : all) {
+        if (!choices.wants(section.race.section)) continue;
+        const Times times = run_race(section.race, choices.matching(section.formulas), choices.show_each);
+        for (const Target &target : section.targets) summary.add_speed(target, times);
+    }
+    if (choices.wants("dialects")) race_dialects(calls.race, choices.show_each);
+    if (weighs) summary.add_bytes("Each of 10,000 hot formulas", bytes, most_bytes_a_formula);
+    summary.print();
+    return 0;
+}
+
 } // namespace
 
 int main(int argc, char **argv) {
-    std::string section, match;
-    bool show_each = false;
+    Choices choices;
     for (int index = 1; index < argc; index++) {
         const std::string flag = argv[index];
         if (flag == "--each")
-            show_each = true;
-        else if ((flag == "--section" || flag == "--match") && index + 1 < argc)
-            (flag == "--section" ? section : match) = argv[++index];
+            choices.show_each = true;
+        else if (flag == "--section" && index + 1 < argc)
+            choices.sections.insert(argv[++index]);
+        else if (flag == "--match" && index + 1 < argc)
+            choices.match = argv[++index];
         else
             return refuse_arguments();
     }
-    const std::vector<Race> races = {
-        calls(),
-        compiling("Compile and free", FirstRun::no),
-        compiling("Compile, run once and free", FirstRun::yes),
-        columns("Columns of 10,000 rows", 10'000, 20),
-        columns("Columns of 1,000,000 rows", 1'000'000, 1),
-    };
-    const auto wanted = [&](const Race &race) { return section.empty() || race.section == section; };
-    const bool wants_dialects = section.empty() || section == "dialects";
-    if (!wants_dialects && std::none_of(races.begin(), races.end(), wanted)) return refuse_arguments();
     try {
-        for (const Race &race : races)
-            if (wanted(race)) run_race(race, formulas_for(race, match), show_each);
-        if (wants_dialects) race_dialects(races.front(), show_each);
-    } catch (const std::runtime_error &error) {
+        return run(choices);
+    } catch (const std::exception &error) {
         std::fprintf(stderr, "bench: %s\n", error.what());
         return 1;
     }

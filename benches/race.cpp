@@ -25,20 +25,6 @@ struct Timing {
     std::vector<double> times; // for each entrant
 };
 
-void compare(const std::vector<double> &wanted, const std::vector<double> &results, Role role) {
-    std::size_t differing = 0;
-    for (std::size_t row = 0; row < wanted.size(); row++) {
-        const double want = wanted[row], got = results[row];
-        const bool same =
-            std::isnan(want) ? std::isnan(got) : want == got && std::signbit(want) == std::signbit(got);
-        const bool near = std::fabs(got - want) / std::max(1.0, std::fabs(want)) <= tolerance;
-        differing += !(same || (near && role != Role::ours));
-    }
-    if (differing > (role == Role::ours ? 0 : share_of_rows_beyond_tolerance * wanted.size()))
-        throw std::runtime_error("other results in " + std::to_string(differing) + " of " +
-                                 std::to_string(wanted.size()) + " rows");
-}
-
 // Prepares every entrant and runs it once, which also warms it.
 std::vector<Job> checked_jobs(const Race &race, Workload &workload, const Formula &formula) {
     std::vector<Job> jobs;
@@ -53,7 +39,7 @@ std::vector<Job> checked_jobs(const Race &race, Workload &workload, const Formul
             if (jobs.size() == 1) wanted = workload.results;
             if (race.has_results) compare(wanted, workload.results, entrant.role);
         } catch (const std::runtime_error &error) {
-            const std::string message = "`" + formula.text + "`: " + entrant.name + ": " + error.what();
+            const std::string message = "`" + formula.title() + "`: " + entrant.name + ": " + error.what();
             if (entrant.role == Role::peer) throw PeerFailure(message);
             throw std::runtime_error(message);
         }
@@ -73,20 +59,18 @@ void print_each(const Race &race, const std::vector<Timing> &timings) {
     for (const Entrant &entrant : race.entrants) head.push_back(entrant.name);
     print_head(head);
     for (const Timing &timing : timings) {
-        std::printf("| `%s` ", timing.formula->text.c_str());
+        std::printf("| `%s` ", timing.formula->title().c_str());
         for (const double time : timing.times) std::printf("| %.2f ", time);
         std::printf("|\n");
     }
     std::printf("\n");
 }
 
-void print_means(const Race &race, const std::vector<Timing> &timings) {
+void print_means(const Race &race, const Times &times) {
     std::vector<std::string> head = {"Engine", race.unit};
     std::vector<double> means, baselines;
     for (std::size_t entrant = 0; entrant < race.entrants.size(); entrant++) {
-        double logs = 0;
-        for (const Timing &timing : timings) logs += std::log(timing.times[entrant]);
-        means.push_back(std::exp(logs / timings.size()));
+        means.push_back(geometric_mean(times.at(race.entrants[entrant].name)));
         if (race.entrants[entrant].role == Role::ours) continue;
         head.push_back("Speed, " + race.entrants[entrant].name + " = 1");
         baselines.push_back(means.back());
@@ -100,7 +84,35 @@ void print_means(const Race &race, const std::vector<Timing> &timings) {
     std::printf("\n");
 }
 
+double seconds_for(const Job &job, std::size_t passes) {
+    if (job.seconds_for) return job.seconds_for(passes);
+    using Clock = std::chrono::steady_clock;
+    const auto start = Clock::now();
+    for (std::size_t pass = 0; pass < passes; pass++) job.pass();
+    return std::chrono::duration<double>(Clock::now() - start).count();
+}
+
 } // namespace
+
+double geometric_mean(const std::vector<double> &figures) {
+    double logs = 0;
+    for (const double figure : figures) logs += std::log(figure);
+    return std::exp(logs / figures.size());
+}
+
+void compare(const std::vector<double> &wanted, const std::vector<double> &results, Role role) {
+    std::size_t differing = 0;
+    for (std::size_t row = 0; row < wanted.size(); row++) {
+        const double want = wanted[row], got = results[row];
+        const bool same =
+            std::isnan(want) ? std::isnan(got) : want == got && std::signbit(want) == std::signbit(got);
+        const bool near = std::fabs(got - want) / std::max(1.0, std::fabs(want)) <= tolerance;
+        differing += !(same || (near && role != Role::ours));
+    }
+    if (differing > (role == Role::ours ? 0 : share_of_rows_beyond_tolerance * wanted.size()))
+        throw std::runtime_error("other results in " + std::to_string(differing) + " of " +
+                                 std::to_string(wanted.size()) + " rows");
+}
 
 Workload new_workload(std::size_t rows) {
     Workload workload;
@@ -117,42 +129,43 @@ Workload new_workload(std::size_t rows) {
 
 // The entrants take turns within each round, so that a busy moment costs none of them all its rounds.
 std::vector<double> best_times(const Race &race, const std::vector<Job> &jobs) {
-    using Clock = std::chrono::steady_clock;
     std::vector<double> best(jobs.size(), std::numeric_limits<double>::infinity());
     for (int round = 0; round < rounds; round++) {
         for (std::size_t entrant = 0; entrant < jobs.size(); entrant++) {
-            const auto start = Clock::now();
-            for (std::size_t pass = 0; pass < race.passes; pass++) jobs[entrant].pass();
-            const std::chrono::duration<double> seconds = Clock::now() - start;
+            const double seconds = seconds_for(jobs[entrant], race.passes);
             best[entrant] =
-                std::min(best[entrant], seconds.count() * race.units_per_second / (race.rows * race.passes));
+                std::min(best[entrant], seconds * race.units_per_second / (race.rows * race.passes));
         }
     }
     return best;
 }
 
-void run_race(const Race &race, const std::vector<Formula> &formulas, bool show_each) {
+Times run_race(const Race &race, const std::vector<Formula> &formulas, bool show_each) {
     Workload workload = new_workload(race.rows);
     std::vector<Timing> timings;
+    Times times;
     std::vector<std::string> left_out;
     std::map<std::string, std::size_t> remarks;
     for (const Formula &formula : formulas) {
         try {
             const std::vector<Job> jobs = checked_jobs(race, workload, formula);
             timings.push_back({&formula, best_times(race, jobs)});
-            for (std::size_t entrant = 0; entrant < jobs.size(); entrant++)
-                if (!jobs[entrant].remark.empty())
-                    remarks[race.entrants[entrant].name + ": " + jobs[entrant].remark]++;
+            for (std::size_t entrant = 0; entrant < jobs.size(); entrant++) {
+                const std::string &name = race.entrants[entrant].name;
+                times[name].push_back(timings.back().times[entrant]);
+                if (!jobs[entrant].remark.empty()) remarks[name + ": " + jobs[entrant].remark]++;
+            }
         } catch (const PeerFailure &failure) {
             left_out.push_back(failure.what());
         }
     }
     std::printf("### %s: geometric mean of %zu formulas\n\n", race.title.c_str(), timings.size());
-    if (show_each) print_each(race, timings);
-    if (!timings.empty()) print_means(race, timings);
+    if (show_each || race.shows_each) print_each(race, timings);
+    if (!timings.empty()) print_means(race, times);
     for (const auto &[remark, count] : remarks)
         std::printf("- %s, for %zu formulas\n", remark.c_str(), count);
     for (const std::string &reason : left_out) std::printf("- Left out: %s\n", reason.c_str());
     if (!remarks.empty() || !left_out.empty()) std::printf("\n");
     std::fflush(stdout);
+    return times;
 }

@@ -3,6 +3,8 @@
 
 #include "workload.hpp"
 
+#include <map>
+
 // How an entrant's results must compare with those of the first, which is always libexpr.
 enum class Role {
     ours,  // the same bits, or the benchmark fails
@@ -25,7 +27,16 @@ struct Race {
     std::size_t passes; // over the rows, in one round
     bool has_results;
     std::vector<Entrant> entrants;
+    bool shows_each = false; // formula, even without --each
 };
+
+// What a race measured, for each entrant by its name: the time of each formula.
+using Times = std::map<std::string, std::vector<double>>;
+
+double geometric_mean(const std::vector<double> &figures);
+
+// Throws unless `results` are as near to `wanted` as the role asks.
+void compare(const std::vector<double> &wanted, const std::vector<double> &results, Role role);
 
 Workload new_workload(std::size_t rows);
 
@@ -33,4 +44,4 @@ Workload new_workload(std::size_t rows);
 std::vector<double> best_times(const Race &race, const std::vector<Job> &jobs);
 
 // Prints Markdown. Throws if libexpr fails or disagrees with itself or the floor.
-void run_race(const Race &race, const std::vector<Formula> &formulas, bool show_each);
+Times run_race(const Race &race, const std::vector<Formula> &formulas, bool show_each);

@@ -17,6 +17,10 @@ struct Formula {
     std::string text;
     unsigned variables; // a bit for each of variable_names that it reads
     bool computes;      // something from a variable
+    // Only for a formula that each peer needs in its own language.
+    std::string name = {}, in_exprtk = {}, in_lua = {};
+
+    const std::string &title() const { return name.empty() ? text : name; }
 
     bool reads(std::size_t variable) const { return variables >> variable & 1; }
 };
@@ -33,6 +37,25 @@ struct Workload {
 struct Job {
     std::function<void()> pass; // over the workload's rows; throws if the engine fails
     std::string remark = {};    // says so if it does not run the way that its name claims
+    // Only for an engine in another process, so that talking to it is not timed.
+    std::function<double(std::size_t passes)> seconds_for = {};
+};
+
+// The host function that the game formulas call.
+inline double terrain(double east, double north) { return 0.25 * east - 0.125 * north + 1; }
+
+// A formula with a number added to it, which differs each time for 100,000 times.
+class NewTexts {
+public:
+    explicit NewTexts(const std::string &formula) : text(formula + "+1.00000") {}
+
+    const std::string &next() {
+        for (auto digit = text.rbegin(); *digit != '.' && ++*digit > '9'; ++digit) *digit = '0';
+        return text;
+    }
+
+private:
+    std::string text;
 };
 
 // A pass that stores new values of `a` and `b` before each call. `call` stores its result in the array.
