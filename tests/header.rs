@@ -17,7 +17,10 @@ fn the_committed_header_is_fresh() {
 #[test]
 fn the_header_is_valid_c99_and_cxx11() {
     for standard in ["c99", "c++11"] {
-        stdout_of(compiler(standard).arg("-fsyntax-only").arg(project("include/expr.h")));
+        // Optimising brings in the inline calls.
+        for level in ["-O0", "-O2"] {
+            stdout_of(compiler(standard).args([level, "-fsyntax-only"]).arg(project("include/expr.h")));
+        }
     }
 }
 

@@ -25,7 +25,9 @@ use crate::value::{Adopt, Value};
 #[derive(Clone)]
 pub struct Kernel(pub(super) Arc<Sealed>);
 
+#[repr(C)]
 pub(super) struct Sealed {
+    /// First, where the header finds it.
     entry: LeafEntry,
     executable: Executable,
     /// Boxed, because a leaf's code holds its address.

@@ -1,7 +1,7 @@
 //! A compiled source, and the ways into it.
 //!
 //! A program's code is made at its first run, for the shapes that its variables have then. While nothing that it
-//! assumes has changed, the program is armed, and a leaf's `entry` is that code itself: a run is one jump. Any
+//! assumes has changed, the program is armed, and a leaf's `gate` is that code itself: a run is one call. Any
 //! such change disarms it, and the next run checks what it assumes and makes the code again if it must.
 
 use std::cell::{Cell, RefCell, UnsafeCell};
@@ -12,13 +12,12 @@ use super::context::{Purpose, State};
 use super::executable::{Backend, Executable, Target, Tier, numeric};
 use super::options::{Jit, Options};
 use crate::error::{Error, Result, error, quoted};
-use crate::interp::Chain;
 use crate::ir::code::{Links, SiteId, Tables, Tag};
 use crate::ir::tree::{Function, Unit};
 use crate::ir::{Callable, Num, Shape, Variable, Watcher};
 use crate::limits::Meter;
 use crate::optimise::{Assumptions, Optimised, Request, Setting, Survey, optimise};
-use crate::runtime::{LeafEntry, Run, Setup, Status, shielded};
+use crate::runtime::{Gate, GateEntry, LeafEntry, Run, Setup, Status, shielded};
 use crate::source::Source;
 use crate::value::{HostValue, Value, export};
 
@@ -27,17 +26,16 @@ const RUNS_UNTIL_HOT: u32 = 64;
 /// After this many changes of shape, a variable that changes again is no longer counted on.
 const MAX_RESHAPES: u32 = 8;
 
-/// Takes the program and its output.
-type Entry = unsafe extern "C" fn(*const (), *mut f64) -> Status;
-
 /// A compiled source, tied to its context. A clone is the same program.
 #[derive(Clone)]
 pub struct Program(Rc<Compiled>);
 
+#[repr(C)]
 struct Compiled {
-    entry: Cell<Entry>,
-    /// What [`enter_chain`] runs.
-    chain: Cell<Chain>,
+    /// First, where the header finds it.
+    gate: Cell<Gate>,
+    /// The address that its handle has.
+    handle: Cell<*const ()>,
     armed: Cell<bool>,
     runs: Cell<u32>,
     prepared: RefCell<Option<Rc<Prepared>>>,
@@ -75,11 +73,11 @@ impl Prepared {
 impl Watcher for Compiled {
     fn disarm(&self) {
         self.armed.set(false);
-        self.entry.set(enter_with_checks);
+        self.enter_by(enter_with_checks);
     }
 }
 
-unsafe extern "C" fn enter_with_checks(program: *const (), out: *mut f64) -> Status {
+unsafe extern "C" fn enter_with_checks(program: *const (), out: *mut f64, _: *mut f64, _: f64) -> Status {
     // SAFETY: an entry is called with its own program. This second owner lets a callback free it.
     let Program(program) = unsafe { Program::share_raw(program) };
     match shielded(|| program.run(|_, result| numeric(&result))) {
@@ -88,11 +86,6 @@ unsafe extern "C" fn enter_with_checks(program: *const (), out: *mut f64) -> Sta
         Err(error) => return program.context.record(error),
     }
     0
-}
-
-unsafe extern "C" fn enter_chain(program: *const (), out: *mut f64) -> Status {
-    // SAFETY: this is the entry only while the program is armed, with `chain` set from its code and frame.
-    unsafe { (*program.cast::<Compiled>()).chain.get().run(out) }
 }
 
 unsafe extern "C" fn report_failure(program: *const (), site: SiteId) -> Status {
@@ -138,9 +131,13 @@ impl Program {
         check_writes(&unit, options.read_only, |_| false)
             .and_then(|()| context.keep_definitions(&unit))
             .map_err(|error| error.within(&source))?;
-        Ok(Program(Rc::new(Compiled {
-            entry: Cell::new(enter_with_checks),
-            chain: Cell::default(),
+        let compiled = Rc::new(Compiled {
+            gate: Cell::new(Gate {
+                entry: enter_with_checks,
+                first: std::ptr::null(),
+                second: std::ptr::null_mut(),
+            }),
+            handle: Cell::default(),
             armed: Cell::new(false),
             runs: Cell::new(0),
             prepared: RefCell::default(),
@@ -150,7 +147,10 @@ impl Program {
             options,
             reshapes: Cell::new(0),
             unstable: RefCell::default(),
-        })))
+        });
+        compiled.handle.set(Rc::as_ptr(&compiled).cast());
+        compiled.enter_by(enter_with_checks);
+        Ok(Program(compiled))
     }
 
     /// Runs the program. A value that is no number is a `Type` error.
@@ -212,11 +212,19 @@ impl Program {
     #[inline(always)]
     pub(crate) unsafe fn enter_raw(raw: *const (), out: *mut f64) -> Status {
         // SAFETY: passed on from the caller. The entry is a leaf's code only while what that assumes holds.
-        unsafe { (*raw.cast::<Compiled>()).entry.get()(raw, out) }
+        unsafe {
+            let Gate { entry, first, second } = (*raw.cast::<Compiled>()).gate.get();
+            entry(first, out, second, 0.0)
+        }
     }
 }
 
 impl Compiled {
+    /// Has runs go to `entry`, with the program as its first argument.
+    fn enter_by(&self, entry: GateEntry) {
+        self.gate.set(Gate { entry, first: self.handle.get(), second: std::ptr::null_mut() });
+    }
+
     /// Runs it, and has `finish` make something of the value while the run's steps still count.
     #[inline]
     fn run<T>(self: &Rc<Self>, finish: impl FnOnce(&mut Meter, Value) -> Result<T>) -> Result<T> {
@@ -274,13 +282,12 @@ impl Compiled {
         if prepared.executable.is_leaf && gives_a_number && !prepared.is_warming {
             match &prepared.executable.backend {
                 Backend::Machine(code) => {
-                    // SAFETY: a program's leaf reads no arguments, so it needs no third register.
-                    self.entry.set(unsafe { std::mem::transmute::<LeafEntry, Entry>(code.leaf_entry()) })
+                    // SAFETY: a program's leaf reads only its second argument.
+                    self.enter_by(unsafe { std::mem::transmute::<LeafEntry, GateEntry>(code.leaf_entry()) })
                 }
                 Backend::Interpreter(bytecode) => {
-                    if let Some(chain) = bytecode.chain(UnsafeCell::raw_get(prepared.frame.as_ptr())) {
-                        self.chain.set(chain);
-                        self.entry.set(enter_chain);
+                    if let Some(gate) = bytecode.gate(UnsafeCell::raw_get(prepared.frame.as_ptr())) {
+                        self.gate.set(gate);
                     }
                 }
             }
@@ -300,7 +307,7 @@ impl Compiled {
                 return Ok(current);
             }
             self.note_reshapes(&current.assumptions);
-            self.entry.set(enter_with_checks);
+            self.enter_by(enter_with_checks);
             // Dropping the old code may run a destructor of the host's, so the checks start again.
             drop((self.prepared.take(), current));
         }

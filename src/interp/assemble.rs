@@ -7,14 +7,16 @@ use std::sync::Arc;
 use super::boxed::{self, Input, Step};
 use super::calls::{self, HostCall, RoutineCall};
 use super::layout::Layout;
-use super::{Bytecode, Handler, MAX_CHAIN, Mode, Op, Source, Word, fused, handlers};
+use super::{
+    Bytecode, Constants, Handler, MAX_CHAIN, Mode, OUTPUT, Op, Source, Word, fused, handlers, pairs,
+};
 use crate::error::{Error, Result};
 use crate::ir::HostBody;
 use crate::ir::code::{
     Access, Argument, BoxedInst, Call, Code, Destination, Inst, Label, Links, Operand, Pure, Register,
     Routine, SiteId, Tables, Test,
 };
-use crate::math::ops::{Binary, Compare, power};
+use crate::math::ops::{Binary, Compare, Unary, power};
 use crate::math::{Level, elementary};
 use crate::runtime::{Caller, Convention, HEADER_SLOTS};
 
@@ -45,12 +47,14 @@ struct Assembler<'a> {
     layouts: &'a [Layout],
     ops: Vec<Op>,
     details: Vec<Arc<dyn Any>>,
+    constants: Constants,
     /// Each call's operation, with its callee, whose first operation may not be known yet.
     calls: Vec<(usize, u32)>,
     is_one_chain: bool,
     // The rest is of the routine that is being assembled.
     routine: &'a Routine,
     layout: &'a Layout,
+    first_constant: usize,
     labels: Vec<LabelState>,
     jumps: Vec<(usize, Label)>,
     checks: Vec<Check>,
@@ -81,6 +85,8 @@ pub(crate) fn assemble(
         layouts: &layouts,
         ops: Vec::with_capacity(main.insts.len()),
         details: Vec::new(),
+        constants: Constants::new(code),
+        first_constant: 0,
         calls: Vec::new(),
         is_one_chain: true,
         routine: main,
@@ -94,7 +100,7 @@ pub(crate) fn assemble(
     };
     let entries =
         (0..code.routines.len()).map(|index| assembler.routine(index)).collect::<Result<Vec<u32>>>()?;
-    let Assembler { mut ops, details, calls, is_one_chain, .. } = assembler;
+    let Assembler { mut ops, details, constants, calls, is_one_chain, .. } = assembler;
     i32::try_from(ops.len()).map_err(crate::limits::memory_refused)?;
     for (call, callee) in calls {
         ops[call].extra = entries[callee as usize];
@@ -102,6 +108,7 @@ pub(crate) fn assemble(
     Ok(Bytecode {
         ops: ops.into(),
         _details: details,
+        _constants: constants,
         params: layout.params(main).collect(),
         frame_slots: layout.frame_slots,
         box_count: main.box_count,
@@ -129,13 +136,31 @@ impl Assembler<'_> {
         (self.routine, self.layout, self.last, self.chain) =
             (&self.code.routines[index], &self.layouts[index], None, 0);
         self.labels = vec![LabelState::default(); self.routine.label_count as usize];
+        self.first_constant = self.constants.0.len();
+        for &number in &self.routine.numbers {
+            self.constants.add(number);
+        }
         let mut ahead = &self.routine.insts[..];
         while let [inst, ..] = ahead {
             if self.chain >= MAX_CHAIN {
                 self.pause_until(self.ops.len() as u32 + 1);
             }
-            let taken = self.fuse(ahead).map_or_else(|| self.inst(inst, index == 0).map(|()| 1), Ok)?;
+            let (taken, may_end) = if let Some(taken) = self.fuse(ahead) {
+                (taken, matches!(ahead[taken - 1], Inst::Set { .. }))
+            } else if self.pair(ahead).is_some() {
+                (2, true)
+            } else {
+                self.inst(inst, index == 0)?;
+                (1, matches!(inst, Inst::Set { .. }))
+            };
             ahead = &ahead[taken..];
+            if may_end && let (true, Some(op)) = (self.returns_last(ahead), self.ops.last_mut()) {
+                op.to = OUTPUT;
+                // No jump leads to a `Return` that has no label before it.
+                if let [Inst::Return(_)] = ahead {
+                    break;
+                }
+            }
         }
         for (from, label) in std::mem::take(&mut self.jumps) {
             let to =
@@ -158,6 +183,56 @@ impl Assembler<'_> {
         Ok(entry)
     }
 
+    /// Whether all that is left for a leaf to do is to give the last result.
+    fn returns_last(&self, ahead: &[Inst]) -> bool {
+        let (Convention::Leaf { .. }, [before @ .., Inst::Return(Operand::Register(result))]) =
+            (self.convention, &self.routine.insts[..])
+        else {
+            return false;
+        };
+        self.last == Some(*result) && {
+            let labels = before.iter().rev().take(8).take_while(|inst| matches!(inst, Inst::Label(_)));
+            match *ahead {
+                [Inst::Jump(to), ..] => {
+                    { labels }.any(|inst| matches!(*inst, Inst::Label(label) if label == to))
+                }
+                _ => ahead.len() <= labels.count() + 1,
+            }
+        }
+    }
+
+    /// An instruction as an operation on two operands, and its destination.
+    fn arithmetic(inst: &Inst) -> Option<(Register, Binary, Operand, Option<Operand>)> {
+        match *inst {
+            Inst::Set { to, value: Pure::Binary(op, a, b) } => Some((to, op, a, Some(b))),
+            Inst::Set { to, value: Pure::Unary(Unary::Neg, a) } => Some((to, Binary::Mul, a, None)),
+            _ => None,
+        }
+    }
+
+    /// Makes one operation of the first two instructions, if only the second reads what the first computes.
+    fn pair(&mut self, ahead: &[Inst]) -> Option<()> {
+        let [first, second, ..] = ahead else { return None };
+        let ((inner, first, a, b), (to, second, left, right)) =
+            (Assembler::arithmetic(first)?, Assembler::arithmetic(second)?);
+        let (lifetime, inner) = (self.layout.lifetimes[inner as usize], Operand::Register(inner));
+        if (lifetime.reads, lifetime.writes) != (1, 1) || (left != inner && right != Some(inner)) {
+            return None;
+        }
+        let source = |operand: Option<Operand>| {
+            operand.map_or(self.constants.minus_one(), |operand| self.source(operand))
+        };
+        let (a, b, c) = (self.source(a), source(b), source(if left == inner { right } else { Some(left) }));
+        let swaps = a.mode == Mode::Cell && b.mode != Mode::Cell;
+        let (a, b) = if swaps { (b, a) } else { (a, b) };
+        // The last result is in its slot too.
+        let c =
+            if a.mode == Mode::Last && c.mode == Mode::Last { Source { mode: Mode::Slot, ..c } } else { c };
+        let handler = pairs::handler_for((first, swaps), (second, left != inner), [a.mode, b.mode, c.mode])?;
+        self.produce(to, Op { a: a.word, b: b.word, c: c.word, ..Op::new(handler) });
+        Some(())
+    }
+
     /// Makes one operation of the first two or three instructions, if there is a handler for them, and gives how many.
     fn fuse(&mut self, ahead: &[Inst]) -> Option<usize> {
         let (mut form, mut to, a, b) = match *ahead.first()? {
@@ -175,11 +250,14 @@ impl Assembler<'_> {
         }
         let check = match ahead.get(taken) {
             Some(&Inst::Check {
-                test: Test { compare: Compare::Within, a, b: limit @ Operand::Constant(_), expected: false },
+                test: Test { compare: Compare::Within, a, b: Operand::Constant(limit), expected: false },
                 site,
                 if_nan,
-            }) => (a == Operand::Register(to) && fused::is_limit(f64::from_bits(self.stored(limit).word.0)))
-                .then(|| (self.stored(limit).word, self.check(a, site, if_nan))),
+            }) => {
+                let limit = self.routine.numbers[limit as usize];
+                (a == Operand::Register(to) && fused::is_limit(limit))
+                    .then(|| (Word(limit.to_bits()), self.check(a, site, if_nan)))
+            }
             _ => None,
         };
         taken += usize::from(check.is_some());
@@ -191,7 +269,7 @@ impl Assembler<'_> {
         let op = Op::on(fused::handler_for(form, check.is_some(), a.mode, b.mode)?, &[a, b]);
         let limit = check.as_ref().map_or(Word(0), |&(limit, _)| limit);
         self.checks.extend(check.map(|(_, check)| Check { is_fused: true, ..check }));
-        if fused::is_conversion(form) && a.mode == Mode::Variable {
+        if fused::is_conversion(form) && a.mode == Mode::Cell {
             match self.lone_conversion.replace(self.ops.len()) {
                 Some(before) if before + 1 == self.ops.len() => {
                     (self.ops[before].handler, self.lone_conversion) = (fused::convert_two, None)
@@ -246,11 +324,12 @@ impl Assembler<'_> {
     /// Where an operand is, the last result aside.
     fn stored(&self, operand: Operand) -> Source {
         match operand {
-            Operand::Constant(index) => {
-                Source { mode: Mode::Constant, word: Word(self.routine.numbers[index as usize].to_bits()) }
-            }
+            Operand::Constant(index) => self.constants.source(self.first_constant + index as usize),
             Operand::Register(register) => match self.layout.in_variable[register as usize] {
-                Some(variable) => Source { mode: Mode::Variable, word: self.variable(variable) },
+                Some(variable) => {
+                    let address = &self.links.variables[variable as usize].address;
+                    Source { mode: Mode::Cell, word: Word::pointing_at(address.as_ptr()) }
+                }
                 None => Source { mode: Mode::Slot, word: Word(self.layout.slot(register).into()) },
             },
         }
@@ -331,11 +410,11 @@ impl Assembler<'_> {
             Inst::Return(value) => {
                 let value = self.source(value);
                 let handler = match self.convention {
-                    Convention::Leaf { .. } => handlers::finish_leaf_for(value.mode),
+                    Convention::Leaf { .. } => handlers::copy_for(value.mode),
                     Convention::Run if in_main => handlers::finish_run,
                     Convention::Run => calls::return_to_caller,
                 };
-                self.push(Op::on(handler, &[value]));
+                self.push(Op { to: OUTPUT, ..Op::on(handler, &[value]) });
                 self.chain = 0;
             }
         }
@@ -354,12 +433,10 @@ impl Assembler<'_> {
             Pure::Copy(a) => Op::on(handlers::copy_for(self.source(a).mode), &[self.source(a)]),
             Pure::Unary(op, a) => {
                 let a = self.source(a);
-                match op.elementary().map(|function| function.pointer(self.level)) {
-                    Some(function) => Op {
-                        c: Word::pointing_at(function as *const ()),
-                        ..Op::on(handlers::call_unary_for(a.mode), &[a])
-                    },
-                    None => Op::on(handlers::unary_for(op, a.mode), &[a]),
+                let function = op.elementary().map(|function| function.pointer(self.level) as *const ());
+                Op {
+                    c: Word::pointing_at(function.unwrap_or_default()),
+                    ..Op::on(handlers::unary_for(op, a.mode), &[a])
                 }
             }
             Pure::Binary(Binary::Pow, a, b) => call_binary(elementary::pow_pointer(self.level), a, b),

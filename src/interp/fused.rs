@@ -65,9 +65,9 @@ handlers! { op, state, frame, last;
 
     /// For a conversion of a variable that another follows: does both, unless either is near its limit.
     pub(super) fn convert_two {
-        const VARIABLE: u8 = Mode::Variable as u8;
-        let (second, x) = (op.add(1), (*op).a.read(VARIABLE, frame, last));
-        let y = (*second).a.read(VARIABLE, frame, last);
+        const CELL: u8 = Mode::Cell as u8;
+        let (second, x) = (op.add(1), (*op).a.read(CELL, frame, last));
+        let y = (*second).a.read(CELL, frame, last);
         if !(is_in_range(op, x) && is_in_range(second, y)) {
             return near_or_beyond_limit::<CONVERSION>(op, state, frame, x);
         }
@@ -95,9 +95,8 @@ pub(super) fn is_conversion(form: Form) -> bool {
 macro_rules! with_stored_mode {
     ($mode:expr, $name:ident => $body:expr) => {
         match $mode {
-            Mode::Last | Mode::Slot => with_mode!(@ Slot, $name => Some($body)),
-            Mode::Constant => with_mode!(@ Constant, $name => Some($body)),
-            Mode::Variable => None,
+            Mode::Last | Mode::Slot => with_mode!(@ Slot, $name => $body),
+            Mode::Cell => with_mode!(@ Cell, $name => $body),
         }
     };
 }
@@ -105,8 +104,8 @@ macro_rules! with_stored_mode {
 macro_rules! lookup {
     ($handler:ident in $forms:ident[$($index:literal)*], $form:expr, $a:expr, $b:expr) => {
         match ($forms.iter().position(|known| *known == $form)?, $a) {
-            $(($index, Mode::Last) => with_stored_mode!($b, B => $handler::<$index, { Mode::Last as u8 }, B> as Handler),)*
-            $(($index, a) => with_stored_mode!(a, A => with_stored_mode!($b, B => $handler::<$index, A, B> as Handler))?,)*
+            $(($index, Mode::Last) => Some(with_stored_mode!($b, B => $handler::<$index, { Mode::Last as u8 }, B> as Handler)),)*
+            $(($index, a) => Some(with_stored_mode!(a, A => with_stored_mode!($b, B => $handler::<$index, A, B> as Handler))),)*
             _ => None,
         }
     };
@@ -115,7 +114,7 @@ macro_rules! lookup {
 pub(super) fn handler_for(form: Form, is_checked: bool, a: Mode, b: Mode) -> Option<Handler> {
     match is_checked {
         true if is_conversion(form) => {
-            Some(with_mode!(a, A => checked::<CONVERSION, A, { Mode::Constant as u8 }>))
+            Some(with_mode!(a, A => checked::<CONVERSION, A, { Mode::Last as u8 }>))
         }
         true => lookup!(checked in CHECKED[0 1 2 3 4], form, a, b),
         false => lookup!(unchecked in UNCHECKED[0 1 2 3 4 5 6 7 8 9], form, a, b),

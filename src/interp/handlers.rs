@@ -1,6 +1,6 @@
 //! The handlers for numbers, variables and jumps. See [`Handler`] for what each needs of its caller.
 
-use super::{Handler, Mode, Op, Word};
+use super::{Handler, Mode, OUTPUT, Op, Word};
 use crate::error::Result;
 use crate::ir::code::{Access, SiteId};
 use crate::ir::{Metered, Shape, Variable};
@@ -28,11 +28,15 @@ pub(super) unsafe fn next(op: *const Op, state: *mut (), frame: *mut f64, last: 
     unsafe { ((*op.add(1)).handler)(op.add(1), state, frame, last) }
 }
 
-/// Stores the result of `op`, and goes on.
+/// Stores the result of `op`, and goes on unless it is the leaf's.
 #[inline(always)]
 pub(super) unsafe fn give(op: *const Op, state: *mut (), frame: *mut f64, result: f64) -> i32 {
     // SAFETY: the contract of `Handler`.
     unsafe {
+        if (*op).to == OUTPUT {
+            *state.cast::<f64>() = result;
+            return 0;
+        }
         *frame.add((*op).to as usize) = result;
         next(op, state, frame, result)
     }
@@ -116,11 +120,6 @@ handlers! { op, state, frame, last;
     /// Ends the chain. `c` is the index to go on from.
     pub(super) fn pause {
         !((*op).c.0 as i32)
-    }
-
-    fn finish_leaf[const A: u8] {
-        *state.cast::<f64>() = (*op).a.read(A, frame, last);
-        0
     }
 
     pub(super) fn finish_run {
@@ -213,7 +212,7 @@ macro_rules! with_mode {
         $body
     }};
     ($mode:expr, $name:ident => $body:expr) => {
-        with_mode!($mode, $name => $body, [Last, Slot, Constant, Variable])
+        with_mode!($mode, $name => $body, [Last, Slot, Cell])
     };
     ($mode:expr, $name:ident => $body:expr, [$($variant:ident),*]) => {
         match $mode {
@@ -228,15 +227,19 @@ pub(super) fn copy_for(a: Mode) -> Handler {
     with_mode!(a, A => copy::<A>)
 }
 
-pub(super) fn finish_leaf_for(a: Mode) -> Handler {
-    with_mode!(a, A => finish_leaf::<A>)
-}
-
+/// An elementary function needs its pointer in `c`.
 pub(super) fn unary_for(op: Unary, a: Mode) -> Handler {
-    fixed!(Unary, op, Op => with_mode!(a, A => unary::<Op, A>))
+    fn pick<O: Fixed<Unary>>(a: Mode) -> Handler {
+        if const { O::VALUE.elementary().is_some() } {
+            call_unary_for(a)
+        } else {
+            with_mode!(a, A => unary::<O, A>)
+        }
+    }
+    fixed!(Unary, op, Op => pick::<Op>(a))
 }
 
-pub(super) fn call_unary_for(a: Mode) -> Handler {
+fn call_unary_for(a: Mode) -> Handler {
     with_mode!(a, A => call_unary::<A>)
 }
 

@@ -10,14 +10,15 @@ mod calls;
 mod fused;
 mod handlers;
 mod layout;
+mod pairs;
 
 use std::any::Any;
-use std::mem::MaybeUninit;
+use std::mem::{MaybeUninit, offset_of};
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::ir::Variable;
-use crate::runtime::{Run, Status};
+use crate::ir::code::Code;
+use crate::runtime::{Gate, Run, Status};
 pub(crate) use assemble::assemble;
 
 /// Bounds the stack in a build without tail calls.
@@ -39,11 +40,14 @@ struct Op {
     a: Word,
     b: Word,
     c: Word,
-    /// The slot for the result.
+    /// The slot for the result, or [`OUTPUT`].
     to: u32,
     /// The modes of operands that the handler is not made for, a byte each; or a site.
     extra: u32,
 }
+
+/// No slot: the result goes to a leaf's output, and the leaf ends.
+const OUTPUT: u32 = 0;
 
 /// Where an operand is.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -52,9 +56,48 @@ enum Mode {
     /// It is the last result. The word names its slot too.
     Last,
     Slot,
-    Constant,
-    /// A double at a variable's address.
-    Variable,
+    /// The word points at a cell that holds a double's address: a variable's, or a [`Constant`]'s. One mode for
+    /// both halves the number of handlers, and the loads wait for nothing.
+    Cell,
+}
+
+#[repr(C)]
+struct Constant {
+    address: *const f64,
+    number: f64,
+}
+
+/// Constants that can be read as cells. They never move.
+struct Constants(Vec<Constant>);
+
+impl Constants {
+    fn new(code: &Code) -> Constants {
+        let mut count = 1;
+        for routine in &code.routines {
+            count += routine.numbers.len();
+        }
+        let mut constants = Constants(Vec::with_capacity(count));
+        constants.add(-1.0);
+        constants
+    }
+
+    /// There is room for the numbers of every routine.
+    fn add(&mut self, number: f64) {
+        let place = self.0.as_mut_ptr().wrapping_add(self.0.len());
+        assert!(self.0.len() < self.0.capacity());
+        self.0
+            .push(Constant { address: place.wrapping_byte_add(offset_of!(Constant, number)).cast(), number });
+    }
+
+    #[inline(always)]
+    fn source(&self, index: usize) -> Source {
+        Source { mode: Mode::Cell, word: Word::pointing_at(self.0.as_ptr().wrapping_add(index)) }
+    }
+
+    /// It turns a negation into a product.
+    fn minus_one(&self) -> Source {
+        self.source(0)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -82,7 +125,7 @@ impl Word {
     }
 
     /// # Safety
-    /// The word fits `mode`: a slot of `frame` that is set, or a variable whose address holds a double.
+    /// The word fits `mode`: a slot of `frame` that is set, or a cell with the address of a double.
     #[inline(always)]
     unsafe fn read(self, mode: u8, frame: *const f64, last: f64) -> f64 {
         // SAFETY: passed on from the caller.
@@ -90,8 +133,7 @@ impl Word {
             match mode {
                 _ if mode == Mode::Last as u8 => last,
                 _ if mode == Mode::Slot as u8 => *frame.add(self.0 as usize),
-                _ if mode == Mode::Constant as u8 => f64::from_bits(self.0),
-                _ => self.target::<Variable>().load(crate::ir::Shape::Float),
+                _ => self.address().cast::<*const f64>().read().read_unaligned(),
             }
         }
     }
@@ -112,6 +154,7 @@ pub(crate) struct Bytecode {
     ops: Box<[Op]>,
     /// What the operations point at.
     _details: Vec<Arc<dyn Any>>,
+    _constants: Constants,
     /// For each argument that the top level reads, its index and its slot.
     params: Box<[(u32, u32)]>,
     pub frame_slots: u32,
@@ -126,27 +169,14 @@ unsafe impl Send for Bytecode {}
 // SAFETY: as for `Send`.
 unsafe impl Sync for Bytecode {}
 
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Chain {
-    first: *const Op,
-    frame: *mut f64,
-}
-
-impl Chain {
-    /// # Safety
-    /// Its bytecode lives, its frame has `frame_slots` slots and no other user, `out` is writable, and the variables
-    /// have the shapes that the code assumes.
-    #[inline(always)]
-    pub unsafe fn run(self, out: *mut f64) -> Status {
-        // SAFETY: passed on from the caller; there is always an operation.
-        unsafe { ((*self.first).handler)(self.first, out.cast(), self.frame, 0.0) }
-    }
-}
-
 impl Bytecode {
     /// The quickest way into a leaf without arguments, if it is one chain.
-    pub fn chain(&self, frame: *mut f64) -> Option<Chain> {
-        self.is_one_chain.then_some(Chain { first: self.ops.as_ptr(), frame })
+    /// `frame` needs `frame_slots` slots.
+    pub fn gate(&self, frame: *mut f64) -> Option<Gate> {
+        let first = self.ops.first().filter(|_| self.is_one_chain)?;
+        // SAFETY: the two types differ only in what their pointers point at.
+        let entry = unsafe { std::mem::transmute::<Handler, crate::runtime::GateEntry>(first.handler) };
+        Some(Gate { entry, first: self.ops.as_ptr().cast(), second: frame })
     }
 
     /// Runs any leaf.

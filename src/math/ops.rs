@@ -109,7 +109,7 @@ impl Unary {
     }
 
     /// The function behind it, if it takes a call and not a few instructions.
-    pub fn elementary(self) -> Option<Function> {
+    pub const fn elementary(self) -> Option<Function> {
         match self {
             Unary::Sin => Some(Function::Sin),
             Unary::Cos => Some(Function::Cos),

@@ -39,6 +39,18 @@ pub(crate) type Status = i32;
 /// A way into a leaf, or into anything else that stores a number or fails. Only some need their `owner`.
 pub(crate) type LeafEntry = unsafe extern "C" fn(owner: *const (), out: *mut f64, args: *const f64) -> Status;
 
+/// Takes a gate's `first`, the output, its `second`, and any number.
+pub(crate) type GateEntry = unsafe extern "C" fn(*const (), *mut f64, *mut f64, f64) -> Status;
+
+/// The way into a program. The header reads it in place, so its layout is part of the C interface.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(crate) struct Gate {
+    pub entry: GateEntry,
+    pub first: *const (),
+    pub second: *mut f64,
+}
+
 /// A leaf that cannot fail.
 pub(crate) type BareFunction = unsafe extern "C" fn(args: *const f64) -> f64;
 
