@@ -46,7 +46,9 @@ impl Compilation<'_> {
     }
 
     pub fn note_builtin(&self, name: &'static str, span: Span) {
-        self.listed_builtins.iter().for_each(|builtins| builtins.borrow_mut().push((span, name)));
+        if let Some(builtins) = &self.listed_builtins {
+            builtins.borrow_mut().push((span, name));
+        }
     }
 
     /// Whether the variable will have a value when the source starts, as far as is known now.
@@ -83,8 +85,13 @@ impl Compilation<'_> {
 
     /// Runs a step of a recursion, on a new stack if this one is low.
     #[inline(always)]
-    pub fn guarded<T>(&self, descend: impl FnOnce() -> Result<T>) -> Result<T> {
-        if self.stack.is_low() { self.stack.grow(&self.heap, descend) } else { descend() }
+    pub fn guarded<T>(&self, mut descend: impl FnMut() -> Result<T>) -> Result<T> {
+        if self.stack.is_low() { self.on_new_stack(&mut descend) } else { descend() }
+    }
+
+    #[cold]
+    pub fn on_new_stack<T>(&self, descend: &mut dyn FnMut() -> Result<T>) -> Result<T> {
+        self.stack.grow(&self.heap, descend)
     }
 }
 

@@ -16,16 +16,26 @@ use crate::hashing::Seeded;
 use crate::ir::tree::Function;
 use crate::ir::{Callable, Resolver, Variable, Watch};
 use crate::limits::memory_refused;
+use crate::source::is_same;
 
 /// What a variable takes beside its name.
 const BYTES_PER_VARIABLE: usize = size_of::<Variable>() + 96;
 /// Below this, names that nothing uses are not worth a sweep.
 const UNSWEPT_BYTES: usize = 128 << 10;
+const RECENT: usize = 64;
+
+#[inline(always)]
+fn recent_place(name: &[u8]) -> usize {
+    let ([first, ..], [.., last]) = (name, name) else { return 0 };
+    (*first as usize + 4 * *last as usize + 7 * name.len()) % RECENT
+}
 
 struct Variables {
     names: Rodeo<Spur, Seeded>,
     /// By the number of the interned name.
     cells: Vec<Rc<Variable>>,
+    /// The numbers of names that were found lately, by [`recent_place`]. Comparing with one is quicker than hashing.
+    recent: [Cell<u32>; RECENT],
     bytes: usize,
     bytes_after_sweep: usize,
 }
@@ -34,12 +44,22 @@ impl Variables {
     fn new() -> Variables {
         let capacity = Capacity::new(0, NonZeroUsize::new(256).unwrap_or(NonZeroUsize::MIN));
         let names = Rodeo::with_capacity_and_hasher(capacity, Seeded);
-        Variables { names, cells: Vec::new(), bytes: 0, bytes_after_sweep: 0 }
+        Variables {
+            names,
+            cells: Vec::new(),
+            recent: [const { Cell::new(0) }; RECENT],
+            bytes: 0,
+            bytes_after_sweep: 0,
+        }
     }
 
     #[inline]
     fn get(&self, name: &str) -> Option<&Rc<Variable>> {
-        self.cells.get(self.names.get(name)?.into_usize())
+        let (recent, cells) = (&self.recent[recent_place(name.as_bytes())], self.cells.as_slice());
+        if (recent.get() as usize) >= cells.len() || !is_same(&cells[recent.get() as usize].name, name) {
+            recent.set(self.names.get(name)?.into_usize() as u32);
+        }
+        Some(&cells[recent.get() as usize])
     }
 
     fn add(&mut self, variable: Rc<Variable>) -> Result<()> {

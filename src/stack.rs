@@ -40,9 +40,9 @@ impl StackGuard {
     /// Runs `descend` on a new segment. The first is free, so that `max_nesting` works under a small
     /// `max_memory`; later ones are charged to `heap`.
     #[cold]
-    pub fn grow<T>(&self, heap: &Heap, descend: impl FnOnce() -> Result<T>) -> Result<T> {
-        let (mut descend, mut outcome) = (Some(descend), None);
-        self.on_new_segment(heap, &mut || outcome = descend.take().map(|descend| descend()))?;
+    pub fn grow<T>(&self, heap: &Heap, descend: &mut dyn FnMut() -> Result<T>) -> Result<T> {
+        let mut outcome = None;
+        self.on_new_segment(heap, &mut || outcome = Some(descend()))?;
         outcome.unwrap_or_else(|| Err(Error::internal("a recursion did not run")))
     }
 

@@ -13,6 +13,7 @@ pub(super) struct Builtin {
     pub signature: &'static str,
     pub arity: Arity,
     pub operation: Operation,
+    pub key: u32,
 }
 
 impl Builtin {
@@ -44,12 +45,34 @@ impl Builtin {
         } else {
             Arity::between(least, most)
         };
-        Builtin { signature, arity, operation: Operation { name, ..operation } }
+        Builtin { signature, arity, key: key(name), operation: Operation { name, ..operation } }
     }
 
     pub const fn cost(self, cost: u32) -> Builtin {
         Builtin { operation: self.operation.cost(cost), ..self }
     }
+}
+
+/// The built-in of that name, which with `any_case` may be in any letter case.
+pub(super) fn named(groups: &[&'static [Builtin]], name: &str, any_case: bool) -> Option<&'static Builtin> {
+    let wanted = key(name);
+    for &group in groups {
+        for builtin in group {
+            let known = builtin.operation.name;
+            if builtin.key == wanted
+                && if any_case { known.eq_ignore_ascii_case(name) } else { known == name }
+            {
+                return Some(builtin);
+            }
+        }
+    }
+    None
+}
+
+/// Tells most names apart at once. It is the same in any letter case.
+const fn key(name: &str) -> u32 {
+    let ([first, ..], [.., last]) = (name.as_bytes(), name.as_bytes()) else { return 0 };
+    (name.len() as u32) << 16 | (*first as u32) << 8 | *last as u32 | 0x2020
 }
 
 /// The `type` error for operands that an operation does not take. It names their types.

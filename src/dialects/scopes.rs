@@ -18,7 +18,7 @@ pub(super) struct Scope(usize);
 
 impl<'s> Scopes<'s> {
     pub fn find(&self, name: &str) -> Option<Local> {
-        self.visible.get(name).copied()
+        if self.declared.is_empty() { None } else { self.visible.get(name).copied() }
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {

@@ -3,26 +3,20 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-
 use super::tree::{
     Callee, Function, Kind, Link, Local, Node, NodeId, Nodes, Target, VariableId, VariableUse,
 };
 use super::{Mutation, Operation, Ty, Variable};
 use crate::error::Error;
-use crate::hashing::Seeded;
+use crate::hashing::HashMap;
 use crate::source::Span;
 use crate::value::Value;
 
 /// Steps for a call's own work, beside the size of what it calls.
 const CALL_STEPS: u32 = 2;
 
-#[derive(PartialEq, Eq, Hash)]
-enum CalleeKey {
-    Name(Arc<str>),
-    Itself,
-    Address(*const Function),
-}
+/// So many variables are found by looking at each, and any more through a table.
+const FEW_VARIABLES: usize = 16;
 
 /// A node may be used once, except one without operands, which may be used any number of times.
 #[derive(Default)]
@@ -35,9 +29,18 @@ pub(crate) struct TreeBuilder {
     steps: u32,
     constants: Vec<Value>,
     errors: Vec<Error>,
-    variables: IndexMap<*const Variable, VariableUse, Seeded>,
-    callees: IndexMap<CalleeKey, Callee, Seeded>,
+    variables: Vec<VariableUse>,
+    callees: Vec<Callee>,
+    indexes: Option<Box<Indexes>>,
     first_random: Option<(&'static str, Span)>,
+}
+
+/// Most functions need none of this.
+#[derive(Default)]
+struct Indexes {
+    /// Of variables, and of callees that are linked for good.
+    by_address: HashMap<usize, usize>,
+    by_name: HashMap<Arc<str>, usize>,
 }
 
 impl TreeBuilder {
@@ -45,10 +48,16 @@ impl TreeBuilder {
     pub fn new(param_count: usize, node_count: usize) -> TreeBuilder {
         TreeBuilder {
             nodes: Vec::with_capacity(node_count),
-            children: Vec::with_capacity(node_count),
-            writes: vec![1; param_count],
+            children: Vec::with_capacity(node_count.saturating_sub(1)),
+            writes: if param_count == 0 { Vec::new() } else { vec![1; param_count] },
             param_count: param_count as u32,
-            ..TreeBuilder::default()
+            steps: 0,
+            constants: Vec::new(),
+            errors: Vec::new(),
+            variables: Vec::new(),
+            callees: Vec::new(),
+            indexes: None,
+            first_random: None,
         }
     }
 
@@ -62,7 +71,9 @@ impl TreeBuilder {
     #[inline]
     fn list(&mut self, nodes: &[NodeId]) -> Nodes {
         let start = self.children.len() as u32;
-        self.children.extend_from_slice(nodes);
+        for &node in nodes {
+            self.children.push(node);
+        }
         Nodes { start, len: nodes.len() as u32 }
     }
 
@@ -94,15 +105,29 @@ impl TreeBuilder {
     }
 
     pub fn variable(&mut self, variable: &Rc<Variable>) -> VariableId {
-        let entry = self.variables.entry(Rc::as_ptr(variable));
-        let id = VariableId(entry.index() as u32);
-        entry.or_insert_with(|| VariableUse {
-            variable: Rc::clone(variable),
-            first_read: None,
-            first_write: None,
-            creates: false,
-        });
-        id
+        let (known, mut index) = (self.variables.as_slice(), 0);
+        while index < known.len() && index < FEW_VARIABLES && !Rc::ptr_eq(&known[index].variable, variable) {
+            index += 1;
+        }
+        if index == FEW_VARIABLES {
+            index = self.index_at(Rc::as_ptr(variable).addr(), known.len());
+        }
+        if index == self.variables.len() {
+            let variable = Rc::clone(variable);
+            self.variables.push(VariableUse {
+                variable,
+                first_read: None,
+                first_write: None,
+                creates: false,
+            });
+        }
+        VariableId(index as u32)
+    }
+
+    /// The index of the variable or the callee at `address`, which is `next` if it is new.
+    #[inline(never)]
+    fn index_at(&mut self, address: usize, next: usize) -> usize {
+        *self.indexes.get_or_insert_default().by_address.entry(address).or_insert(next)
     }
 
     pub fn read(&mut self, target: Target, span: Span) -> NodeId {
@@ -114,7 +139,9 @@ impl TreeBuilder {
 
     /// `otherwise` runs in place of the error if the variable is unset.
     pub fn read_variable(&mut self, variable: VariableId, otherwise: Option<NodeId>, span: Span) -> NodeId {
-        self.variables[variable.0 as usize].first_read.get_or_insert(span);
+        if let first_read @ None = &mut self.variables.as_mut_slice()[variable.0 as usize].first_read {
+            *first_read = Some(span);
+        }
         self.add(Kind::Variable { variable, otherwise }, span, 0)
     }
 
@@ -195,14 +222,18 @@ impl TreeBuilder {
     }
 
     fn callee(&mut self, name: Arc<str>, link: Link, span: Span) -> u32 {
-        let entry = self.callees.entry(match &link {
-            Link::ByName => CalleeKey::Name(Arc::clone(&name)),
-            Link::Itself => CalleeKey::Itself,
-            Link::To(function) => CalleeKey::Address(Rc::as_ptr(function)),
-        });
-        let callee = entry.index() as u32;
-        entry.or_insert(Callee { name, link, first_call: span });
-        callee
+        let next = self.callees.len();
+        let index = match &link {
+            Link::ByName => {
+                *self.indexes.get_or_insert_default().by_name.entry(Arc::clone(&name)).or_insert(next)
+            }
+            Link::Itself => self.index_at(0, next),
+            Link::To(function) => self.index_at(Rc::as_ptr(function).addr(), next),
+        };
+        if index == next {
+            self.callees.push(Callee { name, link, first_call: span });
+        }
+        index as u32
     }
 
     pub fn block(&mut self, statements: &[NodeId], span: Span) -> NodeId {
@@ -274,11 +305,15 @@ impl TreeBuilder {
             root,
             nodes: self.nodes.into(),
             children: self.children.into(),
-            reassigned: self.writes.iter().map(|&writes| writes > 1).collect(),
+            reassigned: if self.writes.is_empty() {
+                Box::default()
+            } else {
+                self.writes.iter().map(|&writes| writes > 1).collect()
+            },
             constants: self.constants.into(),
             errors: self.errors.into(),
-            variables: self.variables.into_values().collect(),
-            callees: self.callees.into_values().collect(),
+            variables: self.variables.into(),
+            callees: self.callees.into(),
             first_random: self.first_random,
         }
     }

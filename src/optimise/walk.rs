@@ -132,9 +132,9 @@ impl<'a> Walk<'a> {
 
     /// Runs a step of the recursion, on a new stack if this one is low.
     #[inline(always)]
-    pub fn guarded<T>(&mut self, descend: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn guarded<T>(&mut self, mut descend: impl FnMut(&mut Self) -> Result<T>) -> Result<T> {
         if self.stack.is_low() {
-            Rc::clone(&self.stack).grow(self.heap, || descend(self))
+            Rc::clone(&self.stack).grow(self.heap, &mut || descend(self))
         } else {
             descend(self)
         }

@@ -77,11 +77,13 @@ impl Source {
     }
 
     /// Fails if `span` holds something that could not be decoded.
-    #[inline]
+    #[inline(always)]
     pub fn check_decoded(&self, span: Span) -> Result<()> {
-        if self.undecodable.is_empty() {
-            return Ok(());
-        }
+        if self.undecodable.is_empty() { Ok(()) } else { self.check_each_byte(span) }
+    }
+
+    #[cold]
+    fn check_each_byte(&self, span: Span) -> Result<()> {
         let Some(offset) = span.range().find(|&offset| self.is_undecodable(offset)) else { return Ok(()) };
         let error = match self.encoding {
             Encoding::Utf16 { .. } => error!(Syntax, "this is not valid UTF-16; save the source as UTF-8"),
@@ -95,12 +97,13 @@ impl Source {
 
     /// Whether every other byte of the start is NUL, as in UTF-16 that lacks its byte-order mark.
     pub fn looks_like_utf16(&self) -> bool {
+        if !matches!(self.text.as_bytes(), [0, _, ..] | [_, 0, ..]) {
+            return false;
+        }
         let start = &self.text.as_bytes()[..self.text.len().min(16)];
         let nul_at =
             |parity| start.as_chunks::<2>().0.iter().all(|pair| pair[parity] == 0 && pair[1 - parity] != 0);
-        start.len() >= 2
-            && matches!(self.encoding, Encoding::Utf8(0) | Encoding::Windows1252)
-            && (nul_at(0) || nul_at(1))
+        matches!(self.encoding, Encoding::Utf8(0) | Encoding::Windows1252) && (nul_at(0) || nul_at(1))
     }
 
     pub fn original_range(&self, span: Span) -> Range<usize> {

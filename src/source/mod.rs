@@ -22,7 +22,7 @@ impl Span {
 
     /// From the start of this span to the end of `last`.
     pub fn to(self, last: Span) -> Span {
-        Span { start: self.start, end: last.end.max(self.start) }
+        Span { start: self.start, end: if last.end > self.start { last.end } else { self.start } }
     }
 
     pub fn range(self) -> Range<usize> {
@@ -53,4 +53,20 @@ impl Source {
     fn is_undecodable(&self, offset: usize) -> bool {
         self.undecodable.get(offset / 64).is_some_and(|bits| bits >> (offset % 64) & 1 == 1)
     }
+}
+
+/// `a == b`, for names and symbols, which are short.
+#[inline(always)]
+pub(crate) const fn is_same(a: &str, b: &str) -> bool {
+    a.len() == b.len() && stands_at(a.as_bytes(), 0, b)
+}
+
+/// Whether `bytes` has `part` at the offset `at`. For a few bytes, this loop is quicker than a call.
+#[inline(always)]
+pub(crate) const fn stands_at(bytes: &[u8], at: usize, part: &str) -> bool {
+    let (part, mut same) = (part.as_bytes(), 0);
+    while same < part.len() && at + same < bytes.len() && bytes[at + same] == part[same] {
+        same += 1;
+    }
+    same == part.len()
 }

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::ir::Operation;
+use crate::source::{is_same, stands_at};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Grouping {
@@ -63,8 +64,9 @@ impl Symbol {
         self.unary.ok_or_else(no_meaning)
     }
 
+    #[inline(always)]
     pub fn binary_operation(&self) -> Result<&'static Operation> {
-        self.binary.ok_or_else(no_meaning)
+        if let Some(operation) = self.binary { Ok(operation) } else { Err(no_meaning()) }
     }
 }
 
@@ -82,8 +84,14 @@ pub(crate) enum Comment {
 
 pub(crate) struct Lexicon {
     symbols: &'static [Symbol],
-    /// For each [`bucket`], a bit for each symbol whose first byte is in it.
-    starting_with: [u128; 64],
+    /// For each byte, its bits of [`class`].
+    classes: [u8; 256],
+    /// For each byte, the index of the longest symbol that starts with it, in either letter case.
+    longest: [u8; 256],
+    /// For each symbol, the index of the next longest with the same start.
+    shorter: [u8; MAX_SYMBOLS],
+    /// For each symbol, the index of the one that it stands for.
+    meanings: [u8; MAX_SYMBOLS],
     pub(super) comments: &'static [Comment],
     /// Unicode names and blanks. Otherwise both are ASCII.
     pub(super) unicode: bool,
@@ -102,27 +110,104 @@ pub(crate) enum LineEnds {
     LineFeedTokens,
 }
 
-/// The same for a letter in either case.
-const fn bucket(first: u8) -> usize {
-    first.to_ascii_uppercase() as usize % 64
+/// The index that ends a list of symbols is beyond them all.
+const MAX_SYMBOLS: usize = 128;
+
+/// What a byte may be the start of.
+pub(super) mod class {
+    /// A blank or a tab.
+    pub const SPACE: u8 = 1;
+    /// Any other blank, the end of a line, or a comment.
+    pub const GAP: u8 = 2;
+    /// Something for the dialect's grammar to read.
+    pub const LITERAL: u8 = 4;
+    pub const NAME: u8 = 8;
+    /// The rest of an ASCII name.
+    pub const IN_NAME: u8 = 16;
 }
 
 impl Lexicon {
     pub const fn new(symbols: &'static [Symbol], comments: &'static [Comment]) -> Lexicon {
-        let mut starting_with = [0; 64];
-        let mut index = 0;
-        while index < symbols.len() {
-            starting_with[bucket(symbols[index].text.as_bytes()[0])] |= 1 << index;
-            index += 1;
-        }
-        Lexicon {
+        let mut lexicon = Lexicon {
             symbols,
-            starting_with,
+            classes: [0; 256],
+            longest: [u8::MAX; 256],
+            shorter: [u8::MAX; MAX_SYMBOLS],
+            meanings: [0; MAX_SYMBOLS],
             comments,
             unicode: false,
             ignores_case: false,
             line_ends: LineEnds::Blanks,
+        };
+        lexicon.classify_bytes();
+        let mut index = 0;
+        while index < symbols.len() {
+            lexicon.enter(index);
+            index += 1;
         }
+        lexicon
+    }
+
+    const fn classify_bytes(&mut self) {
+        let mut index = 0;
+        while index < self.classes.len() {
+            self.classes[index] = class::LITERAL
+                | match index as u8 {
+                    b' ' | b'\t' => class::SPACE,
+                    b'\n'..=b'\r' => class::GAP,
+                    b'0'..=b'9' => class::IN_NAME,
+                    b'a'..=b'z' | b'A'..=b'Z' | b'_' => class::NAME | class::IN_NAME,
+                    0x80.. => class::GAP | class::NAME,
+                    _ => 0,
+                };
+            index += 1;
+        }
+        let mut comments = self.comments;
+        while let [Comment::Line(opener) | Comment::Word(opener) | Comment::Block(opener, _), rest @ ..] =
+            comments
+        {
+            self.classes[opener.as_bytes()[0].to_ascii_lowercase() as usize] |= class::GAP;
+            self.classes[opener.as_bytes()[0].to_ascii_uppercase() as usize] |= class::GAP;
+            comments = rest;
+        }
+    }
+
+    /// Puts a symbol in the list of those with its first byte, and finds what it stands for.
+    const fn enter(&mut self, index: usize) {
+        let Symbol { text, spelling_of, .. } = self.symbols[index];
+        let first = text.as_bytes()[0];
+        let (mut before, mut after) = (None, self.longest[first as usize]);
+        while after != u8::MAX && self.symbols[after as usize].text.len() >= text.len() {
+            (before, after) = (Some(after as usize), self.shorter[after as usize]);
+        }
+        self.shorter[index] = after;
+        if let Some(before) = before {
+            self.shorter[before] = index as u8;
+        } else {
+            self.longest[first.to_ascii_lowercase() as usize] = index as u8;
+            self.longest[first.to_ascii_uppercase() as usize] = index as u8;
+        }
+        let usual = if let Some(usual) = spelling_of { usual } else { text };
+        while !is_same(self.symbols[self.meanings[index] as usize].text, usual) {
+            self.meanings[index] += 1;
+        }
+    }
+
+    /// Has the grammar asked for a literal only where a token starts with a digit, with one of `starts`, or beyond ASCII.
+    pub const fn literals_at(mut self, starts: &str) -> Lexicon {
+        let mut index = 0;
+        while index < 0x80 {
+            if !(index as u8).is_ascii_digit() {
+                self.classes[index] &= !class::LITERAL;
+            }
+            index += 1;
+        }
+        let mut starts = starts.as_bytes();
+        while let [start, rest @ ..] = starts {
+            self.classes[*start as usize] |= class::LITERAL;
+            starts = rest;
+        }
+        self
     }
 
     pub const fn unicode(self) -> Lexicon {
@@ -142,58 +227,85 @@ impl Lexicon {
         character == '\n' || (character == '\r' && self.line_ends != LineEnds::LineFeedTokens)
     }
 
-    #[inline]
-    fn candidates(&self, text: &str) -> impl Iterator<Item = &'static Symbol> {
-        let (symbols, mut bits) =
-            (self.symbols, text.bytes().next().map_or(0, |first| self.starting_with[bucket(first)]));
-        std::iter::from_fn(move || {
-            let symbol = symbols.get(bits.trailing_zeros() as usize)?;
-            bits &= bits - 1;
-            Some(symbol)
-        })
+    /// The bits of [`class`] for the byte at `at`; none at the end.
+    #[inline(always)]
+    pub(super) fn class_at(&self, bytes: &[u8], at: usize) -> u8 {
+        if at < bytes.len() { self.classes[bytes[at] as usize] } else { 0 }
     }
 
-    #[inline]
-    fn canonical(&self, symbol: &'static Symbol) -> &'static Symbol {
-        symbol
-            .spelling_of
-            .and_then(|text| self.candidates(text).find(|other| other.text == text))
-            .unwrap_or(symbol)
+    /// The longest symbol that starts with the byte at `at` and whose spelling `fits`, and that spelling's length.
+    #[inline(always)]
+    fn find(&self, bytes: &[u8], at: usize, fits: impl Fn(&str) -> bool) -> Option<(&'static Symbol, usize)> {
+        let mut index =
+            if at < bytes.len() { self.longest[bytes[at] as usize] as usize } else { MAX_SYMBOLS };
+        while index < self.symbols.len() {
+            let spelling = self.symbols[index].text;
+            if fits(spelling) {
+                return Some((&self.symbols[self.meanings[index] as usize], spelling.len()));
+            }
+            index = self.shorter[index] as usize;
+        }
+        None
+    }
+
+    /// The symbol that is spelt as the `len` bytes at `at` are, or so in some letter case.
+    pub(super) fn spelt(
+        &self,
+        bytes: &[u8],
+        at: usize,
+        len: usize,
+        any_case: bool,
+    ) -> Option<&'static Symbol> {
+        let fits = |spelling: &str| match spelling.len() == len {
+            true if any_case => spelling.as_bytes().eq_ignore_ascii_case(&bytes[at..at + len]),
+            is_as_long => is_as_long && stands_at(bytes, at, spelling),
+        };
+        Some(self.find(bytes, at, fits)?.0)
     }
 
     /// The symbol that is spelt exactly so.
-    #[inline]
     pub fn symbol(&self, text: &str) -> Option<&'static Symbol> {
-        self.candidates(text).find(|symbol| symbol.text == text).map(|symbol| self.canonical(symbol))
+        self.spelt(text.as_bytes(), 0, text.len(), false)
     }
 
     /// The keyword that `word` is in some letter case.
     pub fn keyword_in_any_case(&self, word: &str) -> Option<&'static Symbol> {
-        self.candidates(word)
-            .find(|symbol| symbol.text.eq_ignore_ascii_case(word))
-            .map(|symbol| self.canonical(symbol))
+        self.spelt(word.as_bytes(), 0, word.len(), true)
+    }
+
+    #[inline(always)]
+    pub(super) fn longest_symbol_at(&self, bytes: &[u8], at: usize) -> Option<(&'static Symbol, usize)> {
+        self.find(bytes, at, |spelling| stands_at(bytes, at, spelling))
     }
 
     /// The longest symbol that `text` starts with, and its length.
-    #[inline]
     pub fn longest_symbol(&self, text: &str) -> Option<(&'static Symbol, usize)> {
-        let starts = |symbol: &&Symbol| {
-            symbol.text.len() <= text.len() && symbol.text.bytes().zip(text.bytes()).all(|(a, b)| a == b)
-        };
-        let longest = self.candidates(text).filter(starts).max_by_key(|symbol| symbol.text.len())?;
-        Some((self.canonical(longest), longest.text.len()))
+        self.longest_symbol_at(text.as_bytes(), 0)
     }
 
     /// The length of the name that `text` starts with; 0 if there is none.
-    #[inline]
     pub fn name_len(&self, text: &str) -> usize {
-        let ascii = text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count();
-        if text.starts_with(|first: char| first.is_ascii_digit()) {
+        self.name_len_at(text, 0)
+    }
+
+    #[inline(always)]
+    pub(super) fn name_len_at(&self, text: &str, at: usize) -> usize {
+        let (bytes, mut end) = (text.as_bytes(), at);
+        if self.class_at(bytes, at) & class::NAME == 0 {
             return 0;
         }
-        if !self.unicode || text.as_bytes().get(ascii).is_none_or(u8::is_ascii) {
-            return ascii;
+        while self.class_at(bytes, end) & class::IN_NAME != 0 {
+            end += 1;
         }
+        if self.unicode && end < bytes.len() && bytes[end] >= 0x80 {
+            self.unicode_name_len(&text[at..])
+        } else {
+            end - at
+        }
+    }
+
+    #[cold]
+    fn unicode_name_len(&self, text: &str) -> usize {
         // A name may hold a middle dot in Unicode's rules, but here a symbol always ends one.
         let belongs = |&(at, character): &(usize, char)| match character {
             _ if character.is_ascii() => character.is_ascii_alphanumeric() || character == '_',

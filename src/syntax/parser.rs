@@ -15,7 +15,7 @@ pub(crate) trait Grammar: Sized {
     const LEXICON: &'static Lexicon;
 
     /// Reads what the lexicon cannot describe, such as numbers and strings: the kind and the length of the token
-    /// that `rest` starts with, at the offset `at`. It is asked first for every token.
+    /// that `rest` starts with, at the offset `at`. It is asked first, wherever [`Lexicon::literals_at`] allows.
     fn literal(&self, rest: &str, at: usize, previous: &Token) -> Result<Option<(TokenKind, usize)>>;
 
     /// Parses an operand that has no prefix operator, with all of its postfixes.
@@ -59,7 +59,9 @@ impl<'a, G: Grammar> Parser<'a, G> {
             return Err(error!(Syntax, "this looks like UTF-16 without a byte-order mark; save it as UTF-8")
                 .at(Span::new(0, 0)));
         }
-        let token = Token { starts_line: true, ..next_token(&grammar, source, &Token::START)? };
+        let mut token = Token::START;
+        next_token(&grammar, source, &Token::START, &mut token)?;
+        token.starts_line = true;
         let tree = SyntaxTree::for_source_of(source.text().len());
         Ok(Parser { grammar, compilation, tree, token, previous: Token::START, nesting: 0 })
     }
@@ -75,21 +77,35 @@ impl<'a, G: Grammar> Parser<'a, G> {
 
     /// The token after `token`, for looking further ahead.
     pub fn token_after(&self, token: &Token) -> Result<Token> {
-        next_token(&self.grammar, self.compilation.source, token)
+        let mut next = Token::START;
+        next_token(&self.grammar, self.compilation.source, token, &mut next)?;
+        Ok(next)
     }
 
     /// Takes the next token.
+    #[inline(always)]
     pub fn advance(&mut self) -> Result<Token> {
-        self.compilation.heap.take(BYTES_PER_TOKEN).map_err(|error| error.at(self.token.span))?;
-        self.previous = self.token;
-        self.token = next_token(&self.grammar, self.compilation.source, &self.previous)?;
+        self.pass()?;
         Ok(self.previous)
     }
 
+    #[inline(never)]
+    fn pass(&mut self) -> Result<()> {
+        if let Err(error) = self.compilation.heap.take(BYTES_PER_TOKEN) {
+            return Err(error.at(self.token.span));
+        }
+        self.previous = self.token;
+        next_token(&self.grammar, self.compilation.source, &self.previous, &mut self.token)
+    }
+
     /// Takes the next token if it is the symbol `text`.
-    #[inline]
+    #[inline(always)]
     pub fn take(&mut self, text: &str) -> Result<bool> {
-        if self.token.is(text) { self.advance().map(|_| true) } else { Ok(false) }
+        let is_next = self.token.is(text);
+        if is_next {
+            self.pass()?;
+        }
+        Ok(is_next)
     }
 
     pub fn expect(&mut self, text: &str) -> Result<Token> {
@@ -123,7 +139,7 @@ impl<'a, G: Grammar> Parser<'a, G> {
 
     /// Parses what the next token opens, one level deeper.
     #[inline]
-    pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn nested<T>(&mut self, mut parse: impl FnMut(&mut Self) -> Result<T>) -> Result<T> {
         let limit = self.compilation.max_nesting;
         if self.nesting >= limit {
             return Err(too_deep(limit).at(self.token.span));
@@ -136,23 +152,30 @@ impl<'a, G: Grammar> Parser<'a, G> {
 
     /// Parses an expression whose binary operators are of `level` or tighter.
     pub fn expression(&mut self, level: u8) -> Result<Id> {
-        self.compilation.guarded(|| {
-            let first = self.operand(level)?;
-            self.expression_after(first, level)
-        })
+        if self.compilation.stack.is_low() {
+            return self.compilation.on_new_stack(&mut || self.expression(level));
+        }
+        let first = self.operand(level)?;
+        self.continued(first, level)
     }
 
     /// As [`Parser::expression`], with the first operand already parsed.
-    #[inline]
-    pub fn expression_after(&mut self, mut left: Id, level: u8) -> Result<Id> {
-        while let Some(infix) = G::infix(self)?.filter(|infix| infix.level >= level) {
+    pub fn expression_after(&mut self, left: Id, level: u8) -> Result<Id> {
+        self.continued(left, level)
+    }
+
+    #[inline(always)]
+    fn continued(&mut self, mut left: Id, level: u8) -> Result<Id> {
+        while let Some(infix) = G::infix(self)?
+            && infix.level >= level
+        {
             left = G::binary(self, left, infix)?;
         }
         Ok(left)
     }
 
     /// Parses the right operand of an operator that has just been taken.
-    #[inline]
+    #[inline(always)]
     pub fn right_operand(&mut self, infix: Infix) -> Result<Id> {
         self.expression(infix.level + u8::from(infix.grouping == Grouping::Left))
     }

@@ -19,7 +19,9 @@ pub(crate) struct SyntaxTree<N> {
 
 impl<N: Copy> SyntaxTree<N> {
     pub(super) fn for_source_of(bytes: usize) -> SyntaxTree<N> {
-        SyntaxTree { nodes: Vec::with_capacity(bytes.min(256)), lists: Vec::new() }
+        // An allocator has blocks of up to a kilobyte at hand, and most formulas fit in one.
+        let expected = if bytes <= 96 { 1024 / size_of::<(N, Span)>() } else { bytes.min(256) };
+        SyntaxTree { nodes: Vec::with_capacity(expected), lists: Vec::new() }
     }
 
     pub fn node_count(&self) -> usize {
@@ -38,14 +40,18 @@ impl<N: Copy> SyntaxTree<N> {
         Ids { start, len: ids.len() as u32 }
     }
 
-    #[inline]
-    pub fn node(&self, id: Id) -> N {
-        self.nodes[id.0 as usize].0
+    pub fn entry(&self, id: Id) -> &(N, Span) {
+        &self.nodes.as_slice()[id.0 as usize]
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn node(&self, id: Id) -> N {
+        self.entry(id).0
+    }
+
+    #[inline(always)]
     pub fn span(&self, id: Id) -> Span {
-        self.nodes[id.0 as usize].1
+        self.entry(id).1
     }
 
     #[inline]

@@ -70,8 +70,10 @@ static SYMBOLS: [Symbol; OPERATORS.len() + PLAIN.len() + RESERVED.len()] = {
     symbols
 };
 
-pub(super) static LEXICON: Lexicon =
-    Lexicon::new(&SYMBOLS, &[Comment::Line(";")]).ignoring_case().line_ends(LineEnds::LineFeedTokens);
+pub(super) static LEXICON: Lexicon = Lexicon::new(&SYMBOLS, &[Comment::Line(";")])
+    .ignoring_case()
+    .line_ends(LineEnds::LineFeedTokens)
+    .literals_at(".$%\"eE_[]=!&|+-*/");
 
 #[derive(Clone, Copy)]
 pub(super) enum Tag {

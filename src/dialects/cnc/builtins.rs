@@ -2,7 +2,7 @@
 
 use super::text::joined_text;
 use super::{containers, maths};
-use crate::dialects::builtin::{Builtin, mismatch};
+use crate::dialects::builtin::{Builtin, mismatch, named};
 use crate::error::{Error, ErrorKind, Result, error, printable};
 use crate::ir::{Known, Num, Operation, Ty, recipe};
 use crate::limits::Meter;
@@ -40,12 +40,14 @@ static BUILTINS: &[Builtin] = &[
     ),
 ];
 
+static GROUPS: &[&[Builtin]] = &[maths::BUILTINS, BUILTINS];
+
 pub(super) fn all() -> impl Iterator<Item = &'static Builtin> {
-    maths::BUILTINS.iter().chain(BUILTINS)
+    GROUPS.iter().copied().flatten()
 }
 
 pub(super) fn find(name: &str) -> Option<&'static Builtin> {
-    all().find(|builtin| builtin.operation.name == name)
+    named(GROUPS, name, false)
 }
 
 /// What `error(...)` fails with.

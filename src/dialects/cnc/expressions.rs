@@ -154,7 +154,7 @@ impl Parser<'_, Cnc> {
     }
 
     /// "(" inside ")"
-    pub(super) fn bracketed<T>(&mut self, inside: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub(super) fn bracketed<T>(&mut self, mut inside: impl FnMut(&mut Self) -> Result<T>) -> Result<T> {
         self.nested(|parser| {
             let opener = parser.expect("(")?.span;
             if parser.token.is_end() {

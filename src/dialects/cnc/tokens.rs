@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::syntax::{Cnc, LEXICON, named_operator};
 use crate::error::{Result, error, quoted};
 use crate::source::Span;
-use crate::syntax::literal::{digits_len, exponent_len, unclosed_string};
+use crate::syntax::literal::{digits_len, exponent_len, plain_decimal, unclosed_string};
 use crate::syntax::{Token, TokenKind};
 
 const RAW_QUOTES: &str = "\"\"\"";
@@ -48,7 +48,7 @@ pub(super) fn leading_number(text: &str) -> Option<(f64, usize)> {
 }
 
 fn number(rest: &str, at: usize) -> Result<Option<(TokenKind, usize)>> {
-    let Some((number, len)) = leading_number(rest) else { return Ok(None) };
+    let Some((number, len)) = plain_decimal(rest).or_else(|| leading_number(rest)) else { return Ok(None) };
     let (digits, name) = (&rest[..len], &rest[len..][..LEXICON.name_len(&rest[len..])]);
     if name.is_empty() {
         return Ok(Some((TokenKind::Number(number), len)));

@@ -3,7 +3,7 @@
 use super::numeric::{extreme, int, narrowed, rounded};
 use super::operators::{each, over_numbers};
 use crate::dialects::broadcast::{Spread, broadcast};
-use crate::dialects::builtin::{Builtin, mismatch};
+use crate::dialects::builtin::{Builtin, mismatch, named};
 use crate::error::{ErrorKind, Fault, Result, error};
 use crate::ir::{Calc, Num, Operation, Recipe, Ty, native, recipe};
 use crate::limits::Meter;
@@ -82,7 +82,7 @@ static BUILTINS: &[Builtin] = &[
 ];
 
 pub(super) fn find(name: &str) -> Option<&'static Builtin> {
-    BUILTINS.iter().find(|builtin| builtin.operation.name == name)
+    named(&[BUILTINS], name, false)
 }
 
 pub(super) fn names() -> impl Iterator<Item = &'static str> {

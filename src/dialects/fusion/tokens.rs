@@ -6,7 +6,7 @@ use super::syntax::{Fusion, LEXICON};
 use crate::error::{Result, error, quoted};
 use crate::namespace::Namespace;
 use crate::source::Span;
-use crate::syntax::literal::{digits_len, exponent_len, unclosed_string};
+use crate::syntax::literal::{digits_len, exponent_len, plain_decimal, unclosed_string};
 use crate::syntax::{Token, TokenKind};
 
 /// What a user-defined operator's symbol is made of.
@@ -78,6 +78,9 @@ impl Fusion<'_> {
 }
 
 fn number(rest: &str) -> (TokenKind, usize) {
+    if let Some((number, len)) = plain_decimal(rest) {
+        return (TokenKind::Number(number), len);
+    }
     let mut len = digits_len(rest, 10, false);
     if let [b'.', b'0'..=b'9', ..] = rest.as_bytes()[len..] {
         len += 1 + digits_len(&rest[len + 1..], 10, false);

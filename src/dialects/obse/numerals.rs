@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::limits::Meter;
-use crate::syntax::literal::{digits_len, exponent_len};
+use crate::syntax::literal::{digits_len, exponent_len, plain_decimal};
 use crate::value::{NumberText, Text, general_text};
 
 /// Digits are read more slowly than bytes are copied.
@@ -10,6 +10,9 @@ const SCANNED_BYTES_PER_STEP: usize = 4;
 
 /// The value and the length of the decimal literal that `text` starts with.
 pub(super) fn decimal(text: &str) -> Option<(f64, usize)> {
+    if let plain @ Some(_) = plain_decimal(text) {
+        return plain;
+    }
     let whole = digits_len(text, 10, false);
     let fraction = text[whole..].strip_prefix('.').map(|rest| digits_len(rest, 10, false));
     if whole + fraction.unwrap_or(0) == 0 {

@@ -21,18 +21,25 @@ impl Grammar for Standard {
 
     fn primary(parser: &mut Parser<Standard>) -> Result<Id> {
         let atom = parser.atom()?;
-        parser.postfixes(atom)
+        // An operator, or the end of the brackets or of the source, is what most often follows.
+        let token = &parser.token;
+        let is_whole = token.comment_before.is_none()
+            && (matches!(token.kind, TokenKind::Symbol(Symbol { infix: Some(_), .. }) | TokenKind::End)
+                || token.is(")")
+                || token.is(","));
+        if is_whole { Ok(atom) } else { parser.postfixes(atom) }
     }
 
+    #[inline(always)]
     fn prefix(parser: &Parser<Standard>, level: u8) -> Result<Option<&'static Symbol>> {
-        match parser.token.symbol() {
-            Some(symbol) if symbol.text == "not" && parser.beyond().starts_with('(') => Ok(None),
-            Some(symbol) if symbol.text == "not" && level > NOT => Err(error!(
+        match parser.token.is("not") {
+            true if parser.beyond().starts_with('(') => Ok(None),
+            true if level > NOT => Err(error!(
                 Syntax,
                 "`not` binds more loosely than the operator before it; put it in brackets, as in `(not x)`"
             )
             .at(parser.token.span)),
-            other => Ok(other),
+            _ => Ok(parser.token.symbol()),
         }
     }
 
@@ -40,18 +47,19 @@ impl Grammar for Standard {
         Node::Prefix(operator, operand)
     }
 
-    #[inline]
+    #[inline(always)]
     fn infix(parser: &Parser<Standard>) -> Result<Option<Infix>> {
-        let written = parser.token.symbol().and_then(|symbol| symbol.infix);
-        Ok(written.or_else(|| {
-            TIMES.infix.filter(|_| parser.grammar.has(IMPLICIT_MULTIPLICATION) && parser.implies_product())
-        }))
+        Ok(match parser.token.kind {
+            TokenKind::Symbol(&Symbol { infix: written @ Some(_), .. }) => written,
+            _ if parser.grammar.has(IMPLICIT_MULTIPLICATION) && parser.implies_product() => TIMES.infix,
+            _ => None,
+        })
     }
 
     fn binary(parser: &mut Parser<Standard>, left: Id, infix: Infix) -> Result<Id> {
         let first = parser.tree.span(left);
-        let node = match parser.token.symbol().filter(|symbol| symbol.infix.is_some()) {
-            None => parser.implied_product(left, infix)?,
+        let node = match parser.token.symbol() {
+            None | Some(Symbol { infix: None, .. }) => parser.implied_product(left, infix)?,
             Some(_) if infix.level == CHOICE => Node::If(parser.choices(left, infix)?),
             Some(operator) if operator.binary.is_none() => parser.logic(left, operator, infix)?,
             Some(_) if matches!(infix.level, ORDER | EQUALITY) => parser.comparisons(left, infix)?,
@@ -176,16 +184,16 @@ impl Parser<'_, Standard> {
             TokenKind::Number(number) => Node::Number(number),
             TokenKind::String => Node::String,
             TokenKind::Name => Node::Name,
+            _ if self.token.is("(") => {
+                let inner = self.bracketed(")", |parser| parser.expression(0))?;
+                self.grammar.left_out += 1;
+                return Ok(self.node(Node::Group(inner), first));
+            }
             TokenKind::Symbol(symbol) => match symbol.text {
                 "true" => Node::Number(1.0),
                 "false" => Node::Number(0.0),
                 "none" => Node::None,
                 "not" => Node::Name,
-                "(" => {
-                    return self
-                        .bracketed(")", |parser| parser.expression(0))
-                        .map(|inner| self.node(Node::Group(inner), first));
-                }
                 "[" => return self.list(),
                 "{" => return self.map(),
                 "if" => return self.conditional(),
@@ -201,16 +209,15 @@ impl Parser<'_, Standard> {
     pub(super) fn bracketed<T>(
         &mut self,
         closer: &str,
-        inside: impl FnOnce(&mut Self) -> Result<T>,
+        mut inside: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<T> {
         self.nested(|parser| {
             let outer = std::mem::replace(&mut parser.grammar.in_brackets, true);
             let opener = parser.advance()?.span;
-            let parsed = if parser.token.is_end() {
-                parser.close(closer, opener).and_then(|_| inside(parser))
-            } else {
-                inside(parser)
-            }?;
+            if parser.token.is_end() {
+                parser.close(closer, opener)?;
+            }
+            let parsed = inside(parser)?;
             parser.close(closer, opener)?;
             parser.grammar.in_brackets = outer;
             Ok(parsed)
@@ -287,12 +294,13 @@ impl Parser<'_, Standard> {
                 let steps = self.tree.add_list(&steps);
                 value = self.node(Node::Access(value, steps), first);
             }
-            let node = match self.token.symbol().map(|symbol| symbol.text) {
-                Some("(") if is_name && self.on_same_line() => {
+            let node = match self.token.is("²") {
+                _ if self.token.is("(") && is_name && self.on_same_line() => {
                     let arguments = self.expressions(")", false)?;
+                    self.grammar.left_out += 1;
                     Node::Call(value, self.tree.add_list(&arguments))
                 }
-                Some(digit @ ("²" | "³")) => {
+                is_square if is_square || self.token.is("³") => {
                     let span = self.advance()?.span;
                     if ["²", "³", "^"].iter().any(|text| self.token.is(text)) {
                         return Err(error!(
@@ -304,7 +312,7 @@ impl Parser<'_, Standard> {
                     Node::Binary(
                         &RAISED_TO,
                         value,
-                        self.node(Node::Number(if digit == "²" { 2.0 } else { 3.0 }), span),
+                        self.node(Node::Number(if is_square { 2.0 } else { 3.0 }), span),
                     )
                 }
                 _ => return Ok(value),
@@ -317,7 +325,7 @@ impl Parser<'_, Standard> {
     #[inline]
     fn step(&mut self) -> Result<Option<Id>> {
         if let Some(at) = self.token.comment_before {
-            self.check_comment(at as usize)?;
+            self.check_comment(at.get() as usize)?;
         }
         let first = self.token.span;
         let (node, first) = if self.take(".")? {

@@ -44,9 +44,11 @@ pub(super) static DIALECT: Dialect = Dialect {
 
 #[inline]
 fn fold_name(name: &str) -> Cow<'_, str> {
-    if name.is_ascii() {
-        return name.into();
-    }
+    if name.bytes().all(|byte| byte < 0x80) { Cow::Borrowed(name) } else { fold_unicode_name(name) }
+}
+
+#[cold]
+fn fold_unicode_name(name: &str) -> Cow<'static, str> {
     let parts: Vec<String> =
         name.split('.').map(|part| if part == "π" { "pi".into() } else { composed(part) }).collect();
     parts.join(".").into()
@@ -66,5 +68,6 @@ fn adopt(_: &mut Meter, value: Value) -> Result<Value> {
 fn compile(compilation: &Compilation) -> Result<Unit> {
     let mut parser = Parser::new(syntax::Standard::new(compilation.mode), compilation)?;
     let statements = parser.source()?;
-    lower::lower(compilation, &parser.tree, &statements)
+    let node_count = parser.tree.node_count() - parser.grammar.left_out;
+    lower::lower(compilation, &parser.tree, &statements, node_count)
 }

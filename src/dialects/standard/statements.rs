@@ -43,7 +43,11 @@ impl Parser<'_, Standard> {
 
     fn statement(&mut self, top_level: bool) -> Result<Id> {
         let first = self.token.span;
-        let node = match self.token.symbol().map_or("", |symbol| symbol.text) {
+        let keyword = match self.token.symbol() {
+            Some(symbol) if symbol.text.len() > 1 => symbol.text,
+            _ => return self.expression_or_assignment(),
+        };
+        let node = match keyword {
             "let" => {
                 self.advance()?;
                 let name = self.expect_name("a name for the local")?;
@@ -88,6 +92,9 @@ impl Parser<'_, Standard> {
     /// place { "=" place } "=" expression | place ("+=" | ...) expression | expression
     fn expression_or_assignment(&mut self) -> Result<Id> {
         let mut value = self.expression(0)?;
+        if self.token.is_end() {
+            return Ok(value);
+        }
         let first = self.tree.span(value);
         if let Some(operator) = self.token.symbol().filter(|symbol| symbol.binary.is_some()) {
             self.take_assignment(value)?;

@@ -63,7 +63,9 @@ const SYMBOLS: &[Symbol] = &[
 ];
 
 pub(super) static LEXICON: Lexicon =
-    Lexicon::new(SYMBOLS, &[Comment::Line("#"), Comment::Line("//"), Comment::Block("/*", "*/")]).unicode();
+    Lexicon::new(SYMBOLS, &[Comment::Line("#"), Comment::Line("//"), Comment::Block("/*", "*/")])
+        .unicode()
+        .literals_at(".\"'");
 
 /// A string's, a name's and a member's text is that of its span.
 #[derive(Clone, Copy)]
@@ -124,11 +126,13 @@ pub(super) struct Standard {
     pub in_brackets: bool,
     /// Where the `}` of the last block ends.
     pub block_end: u32,
+    /// The brackets and the names of functions so far, which lower to no node.
+    pub left_out: usize,
 }
 
 impl Standard {
     pub fn new(mode: u32) -> Standard {
-        Standard { mode, in_brackets: false, block_end: u32::MAX }
+        Standard { mode, in_brackets: false, block_end: u32::MAX, left_out: 0 }
     }
 
     pub fn has(&self, option: u32) -> bool {

@@ -7,10 +7,18 @@ use super::{DECIMAL_COMMA, IMPLICIT_MULTIPLICATION};
 use crate::error::{Result, error, quoted};
 use crate::source::Span;
 use crate::syntax::TokenKind;
-use crate::syntax::literal::{digits_len, exponent_len, unclosed_string};
+use crate::syntax::literal::{digits_len, exponent_len, plain_decimal, unclosed_string};
 
-#[inline]
+#[inline(always)]
 pub(super) fn literal(rest: &str, at: usize, mode: u32) -> Result<Option<(TokenKind, usize)>> {
+    match plain_decimal(rest) {
+        Some((number, len)) => Ok(Some((TokenKind::Number(number), len))),
+        None => any_literal(rest, at, mode),
+    }
+}
+
+#[inline(never)]
+fn any_literal(rest: &str, at: usize, mode: u32) -> Result<Option<(TokenKind, usize)>> {
     if let Some((radix, len)) = number_extent(rest, mode) {
         let (digits, after) = rest.split_at(len);
         check_after_number(digits, after, at, mode)?;

@@ -6,14 +6,16 @@ mod maths;
 mod strings;
 
 use super::syntax::Tag;
-use crate::dialects::builtin::Builtin;
+use crate::dialects::builtin::{Builtin, named};
+
+static GROUPS: &[&[Builtin]] = &[maths::BUILTINS, strings::BUILTINS, chance::BUILTINS];
 
 pub(super) fn all() -> impl Iterator<Item = &'static Builtin> {
-    [maths::BUILTINS, strings::BUILTINS, chance::BUILTINS].into_iter().flatten()
+    GROUPS.iter().copied().flatten()
 }
 
 pub(super) fn find(name: &str) -> Option<&'static Builtin> {
-    all().find(|builtin| builtin.operation.name.eq_ignore_ascii_case(name))
+    named(GROUPS, name, true)
 }
 
 pub(super) fn param_tags(builtin: &Builtin) -> impl Iterator<Item = Tag> {

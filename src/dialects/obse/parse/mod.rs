@@ -80,8 +80,10 @@ static SYMBOLS: &[Symbol] = &[
     Symbol::new("false"),
 ];
 
-static LEXICON: Lexicon =
-    Lexicon::new(SYMBOLS, &[Comment::Line(";")]).ignoring_case().line_ends(LineEnds::LineFeedTokens);
+static LEXICON: Lexicon = Lexicon::new(SYMBOLS, &[Comment::Line(";")])
+    .ignoring_case()
+    .line_ends(LineEnds::LineFeedTokens)
+    .literals_at(".\"=");
 
 /// Brackets leave no node, so a node's own span may be wider than the token that it names.
 #[derive(Clone, Copy)]

@@ -4,14 +4,16 @@ mod maths;
 mod text;
 
 use super::Type;
-use crate::dialects::builtin::Builtin;
+use crate::dialects::builtin::{Builtin, named};
+
+static GROUPS: &[&[Builtin]] = &[maths::BUILTINS, text::BUILTINS];
 
 pub(super) fn all() -> impl Iterator<Item = &'static Builtin> {
-    maths::BUILTINS.iter().chain(text::BUILTINS)
+    GROUPS.iter().copied().flatten()
 }
 
 pub(super) fn find(name: &str) -> Option<&'static Builtin> {
-    all().find(|builtin| builtin.operation.name.eq_ignore_ascii_case(name))
+    named(GROUPS, name, true)
 }
 
 /// The name and the type of each parameter: `s` and `t` are strings.

@@ -182,7 +182,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn builtin(&mut self, builtin: &'static Builtin, arguments: &[Id], span: Span) -> Result<Typed> {
-        let Builtin { signature, arity, operation } = builtin;
+        let Builtin { signature, arity, operation, .. } = builtin;
         if !arity.allows(arguments.len()) {
             return Err(arity.mismatch(signature, arguments.len()));
         }

@@ -9,27 +9,28 @@ mod strings;
 pub(super) mod vectors;
 
 use super::operators::each;
-use crate::dialects::builtin::Builtin;
+use crate::dialects::builtin::{Builtin, named};
 use crate::error::Result;
 use crate::ir::{Operation, Recipe};
 use crate::limits::Meter;
 use crate::value::Value;
 
+static GROUPS: &[&[Builtin]] = &[
+    maths::BUILTINS,
+    games::BUILTINS,
+    vectors::BUILTINS,
+    collections::BUILTINS,
+    strings::BUILTINS,
+    counting::BUILTINS,
+    chance::BUILTINS,
+];
+
 pub(super) fn all() -> impl Iterator<Item = &'static Builtin> {
-    let groups = [
-        maths::BUILTINS,
-        games::BUILTINS,
-        vectors::BUILTINS,
-        collections::BUILTINS,
-        strings::BUILTINS,
-        counting::BUILTINS,
-        chance::BUILTINS,
-    ];
-    groups.into_iter().flatten()
+    GROUPS.iter().copied().flatten()
 }
 
 pub(super) fn find(name: &str) -> Option<&'static Builtin> {
-    all().find(|builtin| builtin.operation.name == name)
+    named(GROUPS, name, false)
 }
 
 /// A function that applies to lists element by element.

@@ -6,11 +6,12 @@ use std::rc::Rc;
 use super::{Body, Lowered, Lowering};
 use crate::compilation::{nearest, unknown_name};
 use crate::dialects::builtin::Builtin;
+use crate::dialects::standard::DECIMAL_COMMA;
 use crate::dialects::standard::builtins::{self, vectors};
 use crate::dialects::standard::syntax::Node;
 use crate::error::{Error, Result, error, quoted};
+use crate::ir::Arity;
 use crate::ir::tree::{Local, NodeId};
-use crate::ir::{Arity, TreeBuilder};
 use crate::source::Span;
 use crate::syntax::Id;
 
@@ -84,6 +85,9 @@ impl<'a> Lowering<'a> {
     /// Under `decimal_comma`, `max(1,2)` must not give 1.2.
     fn check_decimal_comma(&self, name: &str, arity: Arity, arguments: &[Id]) -> Result<()> {
         let &[only] = arguments else { return Ok(()) };
+        if self.compilation.mode & DECIMAL_COMMA == 0 {
+            return Ok(());
+        }
         let number = if let Node::Prefix(_, operand) = self.syntax.node(only) { operand } else { only };
         let written = self.text(self.syntax.span(only));
         if !(matches!(self.syntax.node(number), Node::Number(_)) && arity.allows(2) && written.contains(','))
@@ -100,10 +104,9 @@ impl<'a> Lowering<'a> {
         let syntax = self.syntax;
         let items =
             |id: &Id| if let Node::List(items) = syntax.node(*id) { Some(syntax.list(items)) } else { None };
-        if let Some(last) = arguments
-            .last()
-            .and_then(items)
-            .filter(|last| (1..=vectors::MAX_SPREAD_ITEMS).contains(&last.len()))
+        if let [.., last] = arguments
+            && let Some(last) = items(last)
+            && (1..=vectors::MAX_SPREAD_ITEMS).contains(&last.len())
             && let Some((first_list, operation)) = vectors::for_literals(builtin.operation.name)
             && (builtin.operation.numbers.is_none() || arguments.len() == 1)
             && arguments[first_list..]
@@ -145,7 +148,7 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn define(&mut self, names: &'a [Id], body: Id) -> Result<()> {
-        let mut inner = Body { tree: TreeBuilder::new(names.len() - 1, 0), ..Body::default() };
+        let mut inner = Body::new(names.len() - 1, 0);
         for (index, &param) in (0..).zip(&names[1..]) {
             let name = self.name(param);
             if inner.scopes.find(&name).is_some() {

@@ -20,7 +20,7 @@ use crate::hashing::{HashMap, HashSet};
 use crate::ir::tree::{Function, Kind, NodeId, Unit};
 use crate::ir::{Operation, TreeBuilder, Ty, Variable};
 use crate::source::Span;
-use crate::syntax::{Id, Ids, SyntaxTree};
+use crate::syntax::{Id, Ids, Symbol, SyntaxTree};
 
 type Lowered = SmallVec<[NodeId; 6]>;
 
@@ -36,22 +36,33 @@ struct Lowering<'a> {
 }
 
 /// The function that is being lowered.
-#[derive(Default)]
 struct Body<'a> {
     tree: TreeBuilder,
     scopes: Scopes<'a>,
     open_loops: u32,
 }
 
-pub(super) fn lower(compilation: &Compilation, syntax: &SyntaxTree<Node>, statements: &[Id]) -> Result<Unit> {
-    let body = Body { tree: TreeBuilder::new(0, syntax.node_count()), ..Body::default() };
+impl Body<'_> {
+    #[inline(always)]
+    fn new(param_count: usize, node_count: usize) -> Self {
+        Body { tree: TreeBuilder::new(param_count, node_count), scopes: Scopes::default(), open_loops: 0 }
+    }
+}
+
+/// `node_count` is what the tree is likely to have.
+pub(super) fn lower(
+    compilation: &Compilation,
+    syntax: &SyntaxTree<Node>,
+    statements: &[Id],
+    node_count: usize,
+) -> Result<Unit> {
     let mut lowering = Lowering {
         compilation,
         syntax,
         declared: HashMap::default(),
         functions: Vec::new(),
         assigned: HashSet::default(),
-        body,
+        body: Body::new(0, node_count),
     };
     for &statement in statements {
         if let Node::Function { names, .. } = syntax.node(statement) {
@@ -76,22 +87,35 @@ impl<'a> Lowering<'a> {
     }
 
     fn all(&mut self, ids: &[Id]) -> Result<Lowered> {
-        ids.iter().map(|&id| self.lower(id)).collect()
+        let mut lowered = Lowered::new();
+        for &id in ids {
+            lowered.push(self.lower(id)?);
+        }
+        Ok(lowered)
     }
 
     fn lower(&mut self, id: Id) -> Result<NodeId> {
-        self.compilation.guarded(|| self.node(id)).map_err(|error| error.at(self.syntax.span(id)))
+        let &(ref node, span) = self.syntax.entry(id);
+        let lowered = match *node {
+            Node::Number(number) => return Ok(self.body.tree.float(number, span)),
+            Node::Name => self.read_plain(id, span),
+            _ if self.compilation.stack.is_low() => self.compilation.on_new_stack(&mut || self.lower(id)),
+            Node::Group(inner) => return self.lower(inner),
+            Node::Binary(operator, left, right) if !self.is_long_run(left) => {
+                self.lower(left).and_then(|left| self.binary(operator, left, right, span))
+            }
+            _ => self.other_node(id, span),
+        };
+        lowered.map_err(|error| error.at(span))
     }
 
-    fn node(&mut self, id: Id) -> Result<NodeId> {
-        let (syntax, span) = (self.syntax, self.syntax.span(id));
+    #[inline(never)]
+    fn other_node(&mut self, id: Id, span: Span) -> Result<NodeId> {
+        let syntax = self.syntax;
         Ok(match syntax.node(id) {
-            Node::Number(number) => self.body.tree.float(number, span),
             Node::String => self.string(&self.string_text(id)?, span)?,
             Node::None => self.body.tree.none(span),
-            Node::Name => self.read(id, &[])?,
             Node::Access(root, steps) => self.read(root, syntax.list(steps))?,
-            Node::Group(inner) => self.lower(inner)?,
             Node::List(items) => {
                 let items = self.all(syntax.list(items))?;
                 self.body.tree.apply(&LIST, &items, span)
@@ -145,6 +169,18 @@ impl<'a> Lowering<'a> {
         Ok(self.body.tree.apply(&MAP, &lowered, span))
     }
 
+    fn binary(&mut self, operator: &Symbol, left: NodeId, right: Id, span: Span) -> Result<NodeId> {
+        let operands = [left, self.lower(right)?];
+        Ok(self.body.tree.apply(operator.binary_operation()?, &operands, span))
+    }
+
+    /// Whether an operand is long enough to hold more operators than recursion should go through.
+    #[inline(always)]
+    fn is_long_run(&self, operand: Id) -> bool {
+        let span = self.syntax.span(operand);
+        span.end - span.start > 64
+    }
+
     /// Goes down left operands in a loop, so that a long sum takes no stack.
     fn binaries(&mut self, outermost: Id) -> Result<NodeId> {
         let (mut spine, mut first) = (SmallVec::<[Id; 6]>::new(), outermost);
@@ -154,8 +190,7 @@ impl<'a> Lowering<'a> {
         let mut value = self.lower(first)?;
         for &id in spine.iter().rev() {
             if let Node::Binary(operator, _, right) = self.syntax.node(id) {
-                let operands = [value, self.lower(right)?];
-                value = self.body.tree.apply(operator.binary_operation()?, &operands, self.syntax.span(id));
+                value = self.binary(operator, value, right, self.syntax.span(id))?;
             }
         }
         Ok(value)

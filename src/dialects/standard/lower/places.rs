@@ -7,6 +7,7 @@ use super::{Lowered, Lowering};
 use crate::compilation::{nearest, unknown_name};
 use crate::dialects::standard::access::{AXES, INDEX, SLICE, STORE};
 use crate::dialects::standard::builtins::{self, collections};
+use crate::dialects::standard::fold_name;
 use crate::dialects::standard::syntax::{LEXICON, Node};
 use crate::error::{Error, Result, quoted};
 use crate::ir::Variable;
@@ -47,8 +48,8 @@ impl<'a> Lowering<'a> {
 
     fn known_variable(&self, name: &str) -> Option<Rc<Variable>> {
         let variable = self.compilation.namespace.declared(name)?;
-        (self.compilation.exists(&variable) || self.assigned.contains(&Rc::as_ptr(&variable)))
-            .then_some(variable)
+        let is_known = self.compilation.exists(&variable) || self.assigned.contains(&Rc::as_ptr(&variable));
+        if is_known { Some(variable) } else { None }
     }
 
     pub(super) fn names_a_variable(&self, name: &str) -> bool {
@@ -67,6 +68,19 @@ impl<'a> Lowering<'a> {
             .find_map(|run| Some((self.known_variable(&self.dotted(name, &members[..run]))?, run)));
         let (variable, run) = dotted.or_else(|| Some((self.known_variable(&plain)?, 0)))?;
         Some((Target::Variable(self.body.tree.variable(&variable)), run))
+    }
+
+    /// Lowers a name that has no steps after it.
+    pub(super) fn read_plain(&mut self, name: Id, span: Span) -> Result<NodeId> {
+        let plain = fold_name(self.text(span));
+        let target = if let Some(local) = self.body.scopes.find(&plain) {
+            Target::Local(local)
+        } else if let Some(variable) = self.known_variable(&plain) {
+            Target::Variable(self.body.tree.variable(&variable))
+        } else {
+            return Ok(self.read_unknown(name, &plain, &[])?.0);
+        };
+        Ok(self.body.tree.read(target, span))
     }
 
     fn span_through(&self, name: Id, steps: &[Id]) -> Span {
@@ -108,7 +122,11 @@ impl<'a> Lowering<'a> {
             let span = self.span_through(name, &steps[..run]);
             return Ok((self.body.tree.read(target, span), run));
         }
-        let plain = self.name(name);
+        self.read_unknown(name, &self.name(name), steps)
+    }
+
+    /// As [`Lowering::read_name`], for a name that is no local and no known variable.
+    fn read_unknown(&mut self, name: Id, plain: &str, steps: &[Id]) -> Result<(NodeId, usize)> {
         if let Some(&(_, constant)) = CONSTANTS.iter().find(|(known, _)| *known == plain) {
             return Ok((self.body.tree.float(constant, self.syntax.span(name)), 0));
         }
