@@ -39,6 +39,19 @@ fn allocations_once_warm(mut work: impl FnMut()) -> usize {
 }
 
 #[test]
+fn a_plain_formula_gets_no_code_until_it_is_hot() {
+    let context = Context::new();
+    context.set_var("x", 0.0).unwrap();
+    let program = context.compile("let half = x / 2; x > 10 && x < 50 ? clamp(half, 0, 20) : -half").unwrap();
+    for run in 1..=70 {
+        let (x, before) = (f64::from(run), ALLOCATIONS.get());
+        context.set_var("x", x).unwrap();
+        assert_eq!(program.run().unwrap(), if x > 10.0 && x < 50.0 { (x / 2.0).min(20.0) } else { -x / 2.0 });
+        assert_eq!(ALLOCATIONS.get() > before, run == 64, "run {run}");
+    }
+}
+
+#[test]
 fn numeric_runs_allocate_nothing_once_warm() {
     for jit in 0..=2 {
         let context = Context::new();

@@ -17,12 +17,14 @@ use crate::ir::tree::{Function, Unit};
 use crate::ir::{Callable, Num, Shape, Variable, Watcher};
 use crate::limits::Meter;
 use crate::optimise::{Assumptions, Optimised, Request, Setting, Survey, optimise};
-use crate::runtime::{Gate, GateEntry, LeafEntry, Run, Setup, Status, shielded};
+use crate::runtime::{Gate, GateEntry, LeafEntry, Run, Setup, Status, is_in_callback, shielded};
 use crate::source::Source;
 use crate::value::{HostValue, Value, export};
 
 /// With `jit` = 1, a formula without loops gets machine code at this run.
 const RUNS_UNTIL_HOT: u32 = 64;
+/// More than making code for a node ever takes. With less room, a first run must find out whether `max_memory` allows it.
+const AMPLE_BYTES_PER_NODE: usize = 64 << 10;
 /// After this many changes of shape, a variable that changes again is no longer counted on.
 const MAX_RESHAPES: u32 = 8;
 
@@ -230,8 +232,18 @@ impl Compiled {
     fn run<T>(self: &Rc<Self>, finish: impl FnOnce(&mut Meter, Value) -> Result<T>) -> Result<T> {
         let ready =
             self.prepared.borrow().clone().filter(|prepared| self.armed.get() && !prepared.is_warming);
+        let context = &*self.context;
+        if ready.is_none()
+            && let Some(number) = self.evaluate_tree()
+        {
+            return finish(
+                &mut Meter::new(context.limits.get().steps, &context.signal, Some(&context.heap)),
+                number.boxed(),
+            )
+            .map_err(|error| error.at(self.unit.main.span).within(&self.source));
+        }
         let prepared = ready.map_or_else(|| self.arm(), Ok)?;
-        let (context, Prepared { executable, tables, links, .. }) = (&*self.context, &*prepared);
+        let Prepared { executable, tables, links, .. } = &*prepared;
         let limits = context.limits.get();
         let mut meter = Meter::new(limits.steps, &context.signal, Some(&context.heap));
         meter.random = Some(&context.random);
@@ -259,6 +271,22 @@ impl Compiled {
             finish(&mut (*run).meter, result).map_err(|error| error.at(self.unit.main.span))
         });
         outcome.map_err(|error| error.within(&self.source))
+    }
+
+    /// With `jit` = 1, a plain formula needs no code until it is hot.
+    #[inline(never)]
+    fn evaluate_tree(&self) -> Option<Num> {
+        let (context, main) = (&*self.context, &*self.unit.main);
+        let may_wait = self.options.jit == Jit::WhenItPays
+            && self.runs.get() < RUNS_UNTIL_HOT - 1
+            && self.prepared.borrow().is_none()
+            && self.unit.functions.is_empty()
+            && main.node_count() <= context.limits.get().memory / AMPLE_BYTES_PER_NODE
+            && !context.signal.is_closed()
+            && !is_in_callback();
+        let number = if may_wait { main.evaluate(&context.signal)? } else { return None };
+        self.runs.update(|runs| runs + 1);
+        Some(number)
     }
 
     #[inline(never)]

@@ -6,6 +6,7 @@
 
 mod calc;
 pub(crate) mod code;
+mod evaluate;
 mod function;
 pub(crate) mod lifetimes;
 mod listing;

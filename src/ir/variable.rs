@@ -173,6 +173,15 @@ impl Variable {
         }
     }
 
+    /// What it holds, if that is a number.
+    pub fn number(&self) -> Option<Num> {
+        match self.shape.get() {
+            // SAFETY: the shape is the variable's own, and a numeric one.
+            Shape::Float => Some(unsafe { self.load(Shape::Float) }.into()),
+            _ => Num::of(&self.get()?),
+        }
+    }
+
     /// # Safety
     /// `shape` is the variable's shape, and one that has an address.
     #[inline(always)]

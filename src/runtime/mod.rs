@@ -121,6 +121,11 @@ fn enclosing(mut run: *mut Run<'static>, signal: &Signal) -> Option<*mut Run<'st
     (!run.is_null()).then_some(run)
 }
 
+/// Whether a run of this thread waits in a callback.
+pub(crate) fn is_in_callback() -> bool {
+    !CURRENT.get().is_null()
+}
+
 /// Charges the run whose callback this is, if there is one, for work such as compiling.
 pub(crate) fn charge_enclosing_run(signal: &Signal, steps: usize) -> Result<()> {
     // SAFETY: the run waits in a callback, so nothing else refers to it.

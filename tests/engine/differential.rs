@@ -166,9 +166,12 @@ impl Trial<'_> {
         for &way in &WAYS[1..] {
             agree(&(self.as_program(way, STEPS), self.as_kernel(way)?), &plain, way)?;
         }
+        // By default, a program's first runs may be computed from its tree.
+        agree(&self.as_program(Way { jit: 1, optimise: true }, STEPS), &plain.0, "the first runs")?;
         // With few steps, the run must stop at the same point on each tier.
-        let [interpreted, compiled] =
-            [0, 2].map(|jit| self.as_program(Way { jit, optimise: true }, tight_steps));
+        let [interpreted, first, compiled] =
+            [0, 1, 2].map(|jit| self.as_program(Way { jit, optimise: true }, tight_steps));
+        agree(&first, &interpreted, "few steps in the first runs")?;
         agree(&compiled, &interpreted, "few steps")
     }
 }
