@@ -51,7 +51,7 @@ impl Definitions {
     }
 
     pub fn insert(&mut self, function: &Rc<Function>) {
-        let name = function.name.clone().unwrap_or_default();
+        let name = function.name().cloned().unwrap_or_default();
         if let Some(level) = function.level() {
             self.operators.insert(Arc::clone(&name), level);
         }

@@ -3,7 +3,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use expr::{Context, Input, Output};
+use expr::{Context, ErrorKind, Input, Output, Tier};
 
 thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
@@ -49,6 +49,31 @@ fn a_plain_formula_gets_no_code_until_it_is_hot() {
         assert_eq!(program.run().unwrap(), if x > 10.0 && x < 50.0 { (x / 2.0).min(20.0) } else { -x / 2.0 });
         assert_eq!(ALLOCATIONS.get() > before, run == 64, "run {run}");
     }
+}
+
+#[test]
+fn a_hot_formula_keeps_little_and_can_still_be_made_again() {
+    let context = Context::new();
+    ["strength", "level", "armor"].iter().for_each(|name| context.set_var(name, 10.0).unwrap());
+    let hot = || {
+        let program = context.compile("max(1, (strength + level * 2) * 110 / (100 + armor) - 0.5)").unwrap();
+        (0..64).for_each(|_| assert_eq!(program.run().unwrap(), 29.5));
+        program
+    };
+    let (_first, before) = (hot(), LIVE_BYTES.get());
+    let programs: Vec<_> = (0..100).map(|_| hot()).collect();
+    let bytes_each = (LIVE_BYTES.get() - before) / 100;
+    // Without machine code, the interpreter's operations are on the heap too.
+    assert!(
+        bytes_each < if programs[0].tier().unwrap() == Tier::MachineCode { 1100 } else { 1700 },
+        "{bytes_each}"
+    );
+
+    context.set_const("level", &25.0.into()).unwrap();
+    assert_eq!(programs[0].run().unwrap(), 59.5);
+    context.remove_var("armor").unwrap();
+    let error = programs[0].run().unwrap_err();
+    assert_eq!((error.kind(), error.span()), (ErrorKind::UnknownName, Some(45..50)));
 }
 
 #[test]

@@ -24,7 +24,7 @@ impl Context {
 
     pub(crate) fn define(&self, head: Head, body: &[u8]) -> Result<()> {
         let (source, unit) = self.state.compile(body, Purpose::Definition(head))?;
-        check_writes(&unit, false, |_| false)
+        check_writes(&unit, false, &|_| false)
             .and_then(|()| self.state.keep_definitions(&unit))
             .map_err(|error| error.within(&source))
     }
@@ -34,7 +34,7 @@ impl State {
     /// Keeps all of the unit's bound functions, or none. They count as the context's memory while they live, since
     /// each may hold on to the one that it replaces, and so on without end.
     pub fn keep_definitions(&self, unit: &Unit) -> Result<()> {
-        let bound = || unit.functions.iter().filter(|function| function.bound.is_some());
+        let bound = || unit.functions.iter().filter(|function| function.is_bound());
         if bound().next().is_none() {
             return Ok(());
         }

@@ -91,7 +91,7 @@ impl Context {
         }
         let (source, unit) = state.compile(source.as_ref(), Purpose::Kernel { params: &params, names })?;
         let is_param = |variable: &Rc<Variable>| distinct.contains(&Rc::as_ptr(variable));
-        let sealed = super::program::check_writes(&unit, false, is_param).and_then(|()| {
+        let sealed = super::program::check_writes(&unit, false, &is_param).and_then(|()| {
             let survey = Survey::new(&unit, &state.namespace);
             if let Some((name, span)) = survey.first_impurity() {
                 return Err(error!(

@@ -38,19 +38,18 @@ impl Context {
         let mut builtins = Vec::new();
         let (_, unit) = self.state.compile(source.as_ref(), Purpose::Listing(&mut builtins))?;
         let own: HashSet<&str> =
-            unit.called_by_name().filter_map(|function| function.name.as_deref()).collect();
-        let callees = unit.bodies().flat_map(|body| &body.callees).filter(|callee| match &callee.link {
+            unit.called_by_name().filter_map(|function| Some(&**function.name()?)).collect();
+        let callees = unit.bodies().flat_map(|body| body.callees()).filter(|callee| match &callee.link {
             Link::ByName => !own.contains(&*callee.name),
             Link::Itself => false,
             Link::To(bound) => bound.source_id != unit.main.source_id && bound.level().is_none(),
         });
+        let variables = |first| {
+            in_order(&mut unit.first_uses(first).iter().map(|&(span, variable)| (span, &*variable.name)))
+        };
         Ok(Names {
-            reads: in_order(
-                &mut unit.variable_uses().filter_map(|used| Some((used.first_read?, &*used.variable.name))),
-            ),
-            writes: in_order(
-                &mut unit.variable_uses().filter_map(|used| Some((used.first_write?, &*used.variable.name))),
-            ),
+            reads: variables(|used| used.first_read),
+            writes: variables(|used| used.first_write),
             calls: in_order(&mut callees.map(|callee| (callee.first_call, &*callee.name))),
             builtins: in_order(&mut builtins.into_iter()),
         })

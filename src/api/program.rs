@@ -14,11 +14,11 @@ use super::options::{Jit, Options};
 use crate::error::{Error, Result, error, quoted};
 use crate::ir::code::{Links, SiteId, Tables, Tag};
 use crate::ir::tree::{Function, Unit};
-use crate::ir::{Callable, Num, Shape, Variable, Watcher};
+use crate::ir::{Callable, Kept, Num, Shape, Variable, Watcher};
 use crate::limits::Meter;
 use crate::optimise::{Assumptions, Optimised, Request, Setting, Survey, optimise};
 use crate::runtime::{Gate, GateEntry, LeafEntry, Run, Setup, Status, is_in_callback, shielded};
-use crate::source::Source;
+use crate::source::{Source, Span};
 use crate::value::{HostValue, Value, export};
 
 /// With `jit` = 1, a formula without loops gets machine code at this run.
@@ -43,7 +43,9 @@ struct Compiled {
     prepared: RefCell<Option<Rc<Prepared>>>,
     context: Rc<State>,
     source: Arc<Source>,
-    unit: Unit,
+    tree: RefCell<Kept>,
+    /// The place of the value that it gives.
+    span: Span,
     options: Options,
     reshapes: Cell<u32>,
     unstable: RefCell<Vec<Rc<Variable>>>,
@@ -103,34 +105,37 @@ unsafe extern "C" fn report_failure(program: *const (), site: SiteId) -> Status 
 pub(super) fn check_writes(
     unit: &Unit,
     read_only: bool,
-    is_param: impl Fn(&Rc<Variable>) -> bool,
+    is_param: &dyn Fn(&Rc<Variable>) -> bool,
 ) -> Result<()> {
-    let writes =
-        unit.variable_uses().filter_map(|used| match (used.first_write?, used.variable.shape.get()) {
-            (span, Shape::Constant) if !is_param(&used.variable) => {
-                Some((span, used.variable.constant_error()))
-            }
-            (span, _) => read_only.then(|| (span, used.variable.read_only_error())),
-        });
-    let definitions =
-        unit.functions.iter().filter(|function| read_only && !function.is_private).map(|function| {
-            let name = quoted(function.name.as_deref().unwrap_or_default());
-            (
-                function.span,
-                error!(ReadOnly, "the function {name} cannot be defined while the option `read_only` is set"),
-            )
-        });
-    writes
-        .chain(definitions)
-        .min_by_key(|(span, _)| span.start)
-        .map_or(Ok(()), |(span, error)| Err(error.at(span)))
+    let mut first: Option<(Span, Error)> = None;
+    let mut refuse = |span: Span, error: &dyn Fn() -> Error| {
+        if first.as_ref().is_none_or(|(earliest, _)| span.start < earliest.start) {
+            first = Some((span, error()));
+        }
+    };
+    for (span, variable) in unit.first_uses(|used| used.first_write) {
+        if variable.shape.get() == Shape::Constant && !is_param(variable) {
+            refuse(span, &|| variable.constant_error());
+        } else if read_only {
+            refuse(span, &|| variable.read_only_error());
+        }
+    }
+    for function in &unit.functions {
+        if read_only && !function.is_private() {
+            let name = quoted(function.name().map_or("", |name| name));
+            refuse(function.span, &|| {
+                error!(ReadOnly, "the function {name} cannot be defined while the option `read_only` is set")
+            });
+        }
+    }
+    first.map_or(Ok(()), |(span, error)| Err(error.at(span)))
 }
 
 impl Program {
     pub(super) fn new(context: &Rc<State>, bytes: &[u8]) -> Result<Program> {
         let options = context.options.get();
         let (source, unit) = context.compile(bytes, Purpose::Program)?;
-        check_writes(&unit, options.read_only, |_| false)
+        check_writes(&unit, options.read_only, &|_| false)
             .and_then(|()| context.keep_definitions(&unit))
             .map_err(|error| error.within(&source))?;
         let compiled = Rc::new(Compiled {
@@ -145,7 +150,8 @@ impl Program {
             prepared: RefCell::default(),
             context: Rc::clone(context),
             source,
-            unit,
+            span: unit.main.span,
+            tree: RefCell::new(Kept::Whole(unit)),
             options,
             reshapes: Cell::new(0),
             unstable: RefCell::default(),
@@ -240,7 +246,7 @@ impl Compiled {
                 &mut Meter::new(context.limits.get().steps, &context.signal, Some(&context.heap)),
                 number.boxed(),
             )
-            .map_err(|error| error.at(self.unit.main.span).within(&self.source));
+            .map_err(|error| error.at(self.span).within(&self.source));
         }
         let prepared = ready.map_or_else(|| self.arm(), Ok)?;
         let Prepared { executable, tables, links, .. } = &*prepared;
@@ -253,7 +259,7 @@ impl Compiled {
             // SAFETY: the program is armed, and has no arguments.
             return match unsafe { executable.call_leaf(std::ptr::null(), &raw mut number) } {
                 0 => finish(&mut meter, prepared.retyped(Num::new(number, executable.result).boxed()))
-                    .map_err(|error| error.at(self.unit.main.span).within(&self.source)),
+                    .map_err(|error| error.at(self.span).within(&self.source)),
                 _ => Err(context.last_error()),
             };
         }
@@ -268,7 +274,7 @@ impl Compiled {
         // SAFETY: the run is new and has this code's tables; the program is armed, and has no arguments.
         let outcome = Run::with(setup, |run| unsafe {
             let result = prepared.retyped(executable.run(run, std::ptr::null())?);
-            finish(&mut (*run).meter, result).map_err(|error| error.at(self.unit.main.span))
+            finish(&mut (*run).meter, result).map_err(|error| error.at(self.span))
         });
         outcome.map_err(|error| error.within(&self.source))
     }
@@ -276,11 +282,13 @@ impl Compiled {
     /// With `jit` = 1, a plain formula needs no code until it is hot.
     #[inline(never)]
     fn evaluate_tree(&self) -> Option<Num> {
-        let (context, main) = (&*self.context, &*self.unit.main);
+        let (context, Kept::Whole(Unit { main, functions })) = (&*self.context, &*self.tree.borrow()) else {
+            return None;
+        };
         let may_wait = self.options.jit == Jit::WhenItPays
             && self.runs.get() < RUNS_UNTIL_HOT - 1
             && self.prepared.borrow().is_none()
-            && self.unit.functions.is_empty()
+            && functions.is_empty()
             && main.node_count() <= context.limits.get().memory / AMPLE_BYTES_PER_NODE
             && !context.signal.is_closed()
             && !is_in_callback();
@@ -296,10 +304,14 @@ impl Compiled {
         if !self.armed.get() {
             self.context.check_open()?;
             let define = |function: &Rc<Function>| {
-                namespace.define(function.name.clone()?, Callable::Script(Rc::clone(function)))
+                namespace.define(Arc::clone(function.name()?), Callable::Script(Rc::clone(function)))
             };
             // What they replace is dropped here, before the checks, since a destructor of the host's may change anything.
-            drop(self.unit.definitions().filter_map(define).collect::<Vec<Callable>>());
+            let replaced: Vec<Callable> = match &*self.tree.borrow() {
+                Kept::Whole(unit) => unit.definitions().filter_map(define).collect(),
+                Kept::Packed { .. } => Vec::new(),
+            };
+            drop(replaced);
         }
         let prepared = self.prepare()?;
         if !self.armed.replace(true) {
@@ -354,7 +366,7 @@ impl Compiled {
 
     fn optimised(&self) -> Result<Optimised> {
         optimise(&Request {
-            survey: &Survey::new(&self.unit, &self.context.namespace),
+            survey: &Survey::new(&self.tree.borrow().unit(), &self.context.namespace),
             setting: Setting::Program {
                 read_only: self.options.read_only,
                 unstable: &self.unstable.borrow(),
@@ -365,11 +377,15 @@ impl Compiled {
     }
 
     fn build(self: &Rc<Self>) -> Result<Prepared> {
-        let Optimised { code, tables, links, assumptions } = self.optimised()?;
+        let Optimised { code, mut tables, links, assumptions } = self.optimised()?;
         let is_warming = self.options.jit == Jit::WhenItPays
             && self.runs.get() < RUNS_UNTIL_HOT
             && code.is_numeric()
             && !code.repeats();
+        if !is_warming {
+            self.tree.borrow_mut().pack();
+            tables.sites.shrink_to_fit();
+        }
         let target = Target {
             pages: (self.options.jit != Jit::Never && !is_warming).then_some(&self.context.pages),
             level: self.options.level,

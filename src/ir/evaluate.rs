@@ -24,7 +24,7 @@ impl Function {
     pub fn evaluate(&self, signal: &Signal) -> Option<Num> {
         let meter = &mut Meter::new(0, signal, None);
         meter.mode = self.mode;
-        let locals: &mut [_] = if self.reassigned.is_empty() { &mut [] } else { &mut [None; MAX_LOCALS] };
+        let locals: &mut [_] = if self.reassigned().is_empty() { &mut [] } else { &mut [None; MAX_LOCALS] };
         Evaluation { function: self, meter, locals, stack: StackGuard::new() }.number(self.root)
     }
 }

@@ -128,7 +128,7 @@ impl Callable {
     /// The error for a call of this function, under `name`, with `count` arguments.
     pub fn mismatch(&self, name: &str, count: usize) -> Error {
         self.arity()
-            .mismatch(if let Callable::Script(function) = self { &function.signature } else { name }, count)
+            .mismatch(if let Callable::Script(function) = self { function.signature() } else { name }, count)
     }
 }
 

@@ -3,6 +3,7 @@
 //! Every node gives a value, and operands run from left to right.
 
 use std::cell::OnceCell;
+use std::num::NonZeroU32;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -13,13 +14,31 @@ use crate::source::Span;
 use crate::value::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct NodeId(pub(super) u32);
+pub(crate) struct NodeId(NonZeroU32);
 
-/// A run of nodes in [`Function::children`].
+impl NodeId {
+    #[inline(always)]
+    pub(super) fn at(index: usize) -> NodeId {
+        NodeId(NonZeroU32::MIN.saturating_add(index as u32))
+    }
+
+    #[inline(always)]
+    pub(super) fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+}
+
+/// A run of nodes in [`Function::children`]. It is packed so that a [`Kind`] takes two words.
 #[derive(Clone, Copy)]
+#[repr(C, packed)]
 pub(crate) struct Nodes {
     pub(super) start: u32,
-    pub(super) len: u32,
+    /// If this is [`Nodes::LONG`], the length is the index of the entry before the run.
+    pub(super) len: u8,
+}
+
+impl Nodes {
+    pub(super) const LONG: u8 = u8::MAX;
 }
 
 /// A function's parameters are its first locals. Any other may be read only when it has been set, by a node
@@ -81,11 +100,10 @@ pub(crate) enum Kind {
         stops_at: bool,
         tests: Nodes,
     },
-    /// Gives none. `step` runs after the body and after `Continue`. Each turn costs `steps`.
+    /// Gives none. Its parts are a test, a body, and a step that runs after the body and after `Continue`.
+    /// Each turn costs `steps`.
     Loop {
-        test: NodeId,
-        body: NodeId,
-        step: NodeId,
+        parts: Nodes,
         steps: u32,
     },
     /// Inside the body of a loop of the same function.
@@ -104,8 +122,8 @@ pub(crate) struct Node {
 
 pub(crate) struct VariableUse {
     pub variable: Rc<Variable>,
-    pub first_read: Option<Span>,
-    pub first_write: Option<Span>,
+    pub first_read: Option<NodeId>,
+    pub first_write: Option<NodeId>,
     /// Whether a write may find it unset.
     pub creates: bool,
 }
@@ -130,7 +148,7 @@ pub(crate) struct Callee {
 impl Drop for Callee {
     fn drop(&mut self) {
         let unlink = |callee: &mut Callee| match std::mem::replace(&mut callee.link, Link::ByName) {
-            Link::To(function) => Rc::into_inner(function).map(|function| function.callees),
+            Link::To(function) => Some(Rc::into_inner(Rc::into_inner(function)?.parts?)?.callees),
             _ => None,
         };
         let mut dying = Vec::from_iter(unlink(self));
@@ -147,15 +165,30 @@ pub(crate) struct Bound {
     charge: OnceCell<Charge>,
 }
 
+/// What a function has and a top level has not.
+pub(super) struct Definition {
+    name: Arc<str>,
+    /// The name with the parameters, for messages.
+    signature: Box<str>,
+    /// Only its own source can call it: it never reaches the context.
+    is_private: bool,
+    bound: Option<Bound>,
+}
+
+/// What a plain formula has none of.
+pub(crate) struct Parts {
+    /// For each local, whether more than one node sets it.
+    pub(super) reassigned: Box<[bool]>,
+    pub(super) constants: Box<[Value]>,
+    pub(super) errors: Box<[Error]>,
+    pub(super) callees: Box<[Callee]>,
+    /// The first operation that draws random numbers.
+    pub(super) first_random: Option<(&'static str, Span)>,
+}
+
 /// A script's function, or the top level of a source.
 pub(crate) struct Function {
-    /// Absent for the top level.
-    pub name: Option<Arc<str>>,
-    /// Only its own source can call it: it never reaches the context.
-    pub is_private: bool,
-    pub bound: Option<Bound>,
-    /// The name with the parameters, for messages.
-    pub signature: Box<str>,
+    pub(super) definition: Option<Box<Definition>>,
     /// Where the name is defined; for the top level, the place of the value that it gives.
     pub span: Span,
     /// Tells the sources of one context apart, since a span means something only in its own.
@@ -168,32 +201,76 @@ pub(crate) struct Function {
     pub root: NodeId,
     pub(super) nodes: Box<[Node]>,
     pub(super) children: Box<[NodeId]>,
-    /// For each local, whether more than one node sets it.
-    pub reassigned: Box<[bool]>,
-    pub constants: Box<[Value]>,
-    pub errors: Box<[Error]>,
     pub variables: Box<[VariableUse]>,
-    pub callees: Box<[Callee]>,
-    /// The first operation that draws random numbers.
-    pub first_random: Option<(&'static str, Span)>,
+    pub(super) parts: Option<Rc<Parts>>,
 }
 
 impl Function {
     pub fn named(self, name: &str, signature: &str, span: Span) -> Function {
-        Function { name: Some(name.into()), signature: signature.into(), span, ..self }
+        let definition =
+            Definition { name: name.into(), signature: signature.into(), is_private: false, bound: None };
+        Function { definition: Some(Box::new(definition)), span, ..self }
     }
 
-    pub fn private(self) -> Function {
-        Function { is_private: true, ..self }
+    /// For a function that is named.
+    pub fn private(mut self) -> Function {
+        if let Some(definition) = &mut self.definition {
+            definition.is_private = true;
+        }
+        self
     }
 
-    /// `level` makes it an operator.
-    pub fn bound(self, level: Option<u8>) -> Function {
-        Function { bound: Some(Bound { level, charge: OnceCell::new() }), ..self }
+    /// For a function that is named. `level` makes it an operator.
+    pub fn bound(mut self, level: Option<u8>) -> Function {
+        if let Some(definition) = &mut self.definition {
+            definition.bound = Some(Bound { level, charge: OnceCell::new() });
+        }
+        self
+    }
+
+    /// Absent for the top level.
+    pub fn name(&self) -> Option<&Arc<str>> {
+        Some(&self.definition.as_ref()?.name)
+    }
+
+    pub fn signature(&self) -> &str {
+        self.definition.as_ref().map_or("", |definition| &definition.signature)
+    }
+
+    pub fn is_private(&self) -> bool {
+        self.definition.as_ref().is_some_and(|definition| definition.is_private)
+    }
+
+    fn binding(&self) -> Option<&Bound> {
+        self.definition.as_ref()?.bound.as_ref()
+    }
+
+    pub fn is_bound(&self) -> bool {
+        self.binding().is_some()
     }
 
     pub fn level(&self) -> Option<u8> {
-        self.bound.as_ref()?.level
+        self.binding()?.level
+    }
+
+    pub fn reassigned(&self) -> &[bool] {
+        if let Some(parts) = &self.parts { &parts.reassigned } else { &[] }
+    }
+
+    pub fn constants(&self) -> &[Value] {
+        if let Some(parts) = &self.parts { &parts.constants } else { &[] }
+    }
+
+    pub fn errors(&self) -> &[Error] {
+        if let Some(parts) = &self.parts { &parts.errors } else { &[] }
+    }
+
+    pub fn callees(&self) -> &[Callee] {
+        if let Some(parts) = &self.parts { &parts.callees } else { &[] }
+    }
+
+    pub fn first_random(&self) -> Option<(&'static str, Span)> {
+        self.parts.as_ref()?.first_random
     }
 
     /// Counts a bound function on `heap` for as long as it lives.
@@ -201,28 +278,31 @@ impl Function {
         /// A constant, an error, a variable or a callee, beside its text.
         const BYTES_PER_PART: usize = 192;
         let texts =
-            (self.constants.iter().map(|value| if let Value::Text(text) = value { text } else { "" }))
-                .chain(self.errors.iter().map(Error::message))
+            (self.constants().iter().map(|value| if let Value::Text(text) = value { text } else { "" }))
+                .chain(self.errors().iter().map(Error::message))
                 .chain(self.variables.iter().map(|used| &*used.variable.name))
-                .chain(self.callees.iter().map(|callee| &*callee.name))
-                .chain([self.name.as_deref().unwrap_or_default(), &self.signature]);
-        let bytes = size_of::<Function>()
+                .chain(self.callees().iter().map(|callee| &*callee.name))
+                .chain([self.name().map_or("", |name| name), self.signature()]);
+        let bytes = size_of::<(Function, Definition, Parts)>()
             + size_of_val(&*self.nodes)
             + size_of_val(&*self.children)
             + texts.map(|text| BYTES_PER_PART + text.len()).sum::<usize>();
         let charge = Charge::new(heap, bytes)?;
-        self.bound.as_ref().map(|bound| bound.charge.set(charge));
+        self.binding().map(|bound| bound.charge.set(charge));
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn node(&self, id: NodeId) -> &Node {
-        &self.nodes[id.0 as usize]
+        &self.nodes[id.index()]
     }
 
     #[inline]
     pub fn children(&self, nodes: Nodes) -> &[NodeId] {
-        &self.children[nodes.start as usize..][..nodes.len as usize]
+        let start = nodes.start as usize;
+        let len =
+            if nodes.len == Nodes::LONG { self.children[start - 1].index() } else { nodes.len as usize };
+        &self.children[start..start + len]
     }
 
     pub fn node_count(&self) -> usize {
@@ -231,6 +311,7 @@ impl Function {
 }
 
 /// A compiled source.
+#[derive(Clone)]
 pub(crate) struct Unit {
     pub main: Rc<Function>,
     /// No two have one name, unless they are bound.
@@ -244,15 +325,26 @@ impl Unit {
 
     /// The functions that reach the context each time the source starts to run.
     pub fn definitions(&self) -> impl Iterator<Item = &Rc<Function>> {
-        self.called_by_name().filter(|function| !function.is_private)
+        self.called_by_name().filter(|function| !function.is_private())
     }
 
     pub fn called_by_name(&self) -> impl Iterator<Item = &Rc<Function>> {
-        self.functions.iter().filter(|function| function.bound.is_none())
+        self.functions.iter().filter(|function| !function.is_bound())
     }
 
-    /// Those of the context's variables.
-    pub fn variable_uses(&self) -> impl Iterator<Item = &VariableUse> {
-        self.bodies().flat_map(|body| &body.variables).filter(|used| !used.variable.is_private)
+    /// The context's variables for which `first` gives a node, each with that node's place.
+    pub fn first_uses(&self, first: fn(&VariableUse) -> Option<NodeId>) -> Vec<(Span, &Rc<Variable>)> {
+        let mut uses = Vec::new();
+        for index in 0..=self.functions.len() {
+            let body = if index == 0 { &self.main } else { &self.functions[index - 1] };
+            for used in &body.variables {
+                if let Some(node) = first(used)
+                    && !used.variable.is_private
+                {
+                    uses.push((body.node(node).span, &used.variable));
+                }
+            }
+        }
+        uses
     }
 }

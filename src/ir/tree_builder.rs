@@ -4,7 +4,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::tree::{
-    Callee, Function, Kind, Link, Local, Node, NodeId, Nodes, Target, VariableId, VariableUse,
+    Callee, Function, Kind, Link, Local, Node, NodeId, Nodes, Parts, Target, VariableId, VariableUse,
 };
 use super::{Mutation, Operation, Ty, Variable};
 use crate::error::Error;
@@ -65,20 +65,24 @@ impl TreeBuilder {
     fn add(&mut self, kind: Kind, span: Span, steps: u32) -> NodeId {
         self.steps = self.steps.saturating_add(steps);
         self.nodes.push(Node { kind, span });
-        NodeId(self.nodes.len() as u32 - 1)
+        NodeId::at(self.nodes.len() - 1)
     }
 
     #[inline]
     fn list(&mut self, nodes: &[NodeId]) -> Nodes {
+        let len = if nodes.len() < Nodes::LONG as usize { nodes.len() as u8 } else { Nodes::LONG };
+        if len == Nodes::LONG {
+            self.children.push(NodeId::at(nodes.len()));
+        }
         let start = self.children.len() as u32;
         for &node in nodes {
             self.children.push(node);
         }
-        Nodes { start, len: nodes.len() as u32 }
+        Nodes { start, len }
     }
 
     pub fn kind(&self, node: NodeId) -> Kind {
-        self.nodes[node.0 as usize].kind
+        self.nodes[node.index()].kind
     }
 
     pub fn none(&mut self, span: Span) -> NodeId {
@@ -140,24 +144,25 @@ impl TreeBuilder {
     /// `otherwise` runs in place of the error if the variable is unset.
     pub fn read_variable(&mut self, variable: VariableId, otherwise: Option<NodeId>, span: Span) -> NodeId {
         if let first_read @ None = &mut self.variables.as_mut_slice()[variable.0 as usize].first_read {
-            *first_read = Some(span);
+            *first_read = Some(NodeId::at(self.nodes.len()));
         }
         self.add(Kind::Variable { variable, otherwise }, span, 0)
     }
 
-    fn note_write(&mut self, target: Target, span: Span) {
+    /// For the node that is added next.
+    fn note_write(&mut self, target: Target) {
         match target {
             Target::Local(local) => self.writes[local.0 as usize] = 2.min(self.writes[local.0 as usize] + 1),
             Target::Variable(variable) => {
                 let used = &mut self.variables[variable.0 as usize];
-                used.first_write.get_or_insert(span);
+                used.first_write.get_or_insert(NodeId::at(self.nodes.len()));
                 used.creates = true;
             }
         }
     }
 
     pub fn set(&mut self, target: Target, value: NodeId, span: Span) -> NodeId {
-        self.note_write(target, span);
+        self.note_write(target);
         self.add(Kind::Set { target, value }, span, 1)
     }
 
@@ -167,13 +172,13 @@ impl TreeBuilder {
 
     /// As [`TreeBuilder::set`], where it is reached only after the variable was read or found to be set.
     pub fn set_existing(&mut self, variable: VariableId, value: NodeId, span: Span) -> NodeId {
-        self.variables[variable.0 as usize].first_write.get_or_insert(span);
+        self.variables[variable.0 as usize].first_write.get_or_insert(NodeId::at(self.nodes.len()));
         self.add(Kind::Set { target: Target::Variable(variable), value }, span, 1)
     }
 
     /// Gives a node that sets a new local to `value`, and one that reads it, for a value that is needed twice.
     pub fn hold(&mut self, value: NodeId) -> (NodeId, NodeId) {
-        let (local, span) = (Target::Local(self.new_local()), self.nodes[value.0 as usize].span);
+        let (local, span) = (Target::Local(self.new_local()), self.nodes[value.index()].span);
         (self.set(local, value, span), self.read(local, span))
     }
 
@@ -181,8 +186,9 @@ impl TreeBuilder {
         if operation.random {
             self.first_random.get_or_insert((operation.name, span));
         }
-        let operands = self.list(operands);
-        self.add(Kind::Apply { operation, operands }, span, operation.cost + operands.len.saturating_sub(1))
+        let (steps, operands) =
+            (operation.cost + (operands.len() as u32).saturating_sub(1), self.list(operands));
+        self.add(Kind::Apply { operation, operands }, span, steps)
     }
 
     pub fn modify(
@@ -192,11 +198,10 @@ impl TreeBuilder {
         operands: &[NodeId],
         span: Span,
     ) -> NodeId {
-        self.note_write(target, span);
+        self.note_write(target);
         let named = self.read(target, span);
-        let start = self.list(&[named]).start;
-        let operands = Nodes { start, len: self.list(operands).len + 1 };
-        self.add(Kind::Modify { mutation, operands }, span, 1 + operands.len)
+        let (steps, operands) = (2 + operands.len() as u32, self.list(&[&[named], operands].concat()));
+        self.add(Kind::Modify { mutation, operands }, span, steps)
     }
 
     /// Calls the function that has this name when the source runs: the source's own, or else the context's.
@@ -212,13 +217,16 @@ impl TreeBuilder {
         otherwise: Option<NodeId>,
         span: Span,
     ) -> NodeId {
-        let (callee, arguments) = (self.callee(name.into(), Link::ByName, span), self.list(arguments));
-        self.add(Kind::Call { callee, arguments, otherwise }, span, CALL_STEPS + arguments.len)
+        let (callee, steps) =
+            (self.callee(name.into(), Link::ByName, span), CALL_STEPS + arguments.len() as u32);
+        let arguments = self.list(arguments);
+        self.add(Kind::Call { callee, arguments, otherwise }, span, steps)
     }
 
     pub fn call_linked(&mut self, name: Arc<str>, link: Link, arguments: &[NodeId], span: Span) -> NodeId {
-        let (callee, arguments) = (self.callee(name, link, span), self.list(arguments));
-        self.add(Kind::Call { callee, arguments, otherwise: None }, span, CALL_STEPS + arguments.len)
+        let (callee, steps) = (self.callee(name, link, span), CALL_STEPS + arguments.len() as u32);
+        let arguments = self.list(arguments);
+        self.add(Kind::Call { callee, arguments, otherwise: None }, span, steps)
     }
 
     fn callee(&mut self, name: Arc<str>, link: Link, span: Span) -> u32 {
@@ -240,19 +248,19 @@ impl TreeBuilder {
         if let [only] = statements {
             return *only;
         }
-        let statements = self.list(statements);
-        self.add(Kind::Block(statements), span, statements.len / 4)
+        let kind = Kind::Block(self.list(statements));
+        self.add(kind, span, statements.len() as u32 / 4)
     }
 
     /// `arms` holds a test and a body, any number of times, and then what runs if no test held.
     pub fn choose(&mut self, arms: &[NodeId], span: Span) -> NodeId {
-        let arms = self.list(arms);
-        self.add(Kind::If(arms), span, arms.len / 2)
+        let kind = Kind::If(self.list(arms));
+        self.add(kind, span, arms.len() as u32 / 2)
     }
 
     pub fn short_circuit(&mut self, stops_at: bool, tests: &[NodeId], span: Span) -> NodeId {
-        let tests = self.list(tests);
-        self.add(Kind::ShortCircuit { stops_at, tests }, span, tests.len / 2)
+        let kind = Kind::ShortCircuit { stops_at, tests: self.list(tests) };
+        self.add(kind, span, tests.len() as u32 / 2)
     }
 
     /// Marks where a loop's test, body and step begin, for [`TreeBuilder::repeat`].
@@ -269,7 +277,8 @@ impl TreeBuilder {
         span: Span,
     ) -> NodeId {
         let steps = (self.steps - steps_before).saturating_add(1);
-        self.add(Kind::Loop { test, body, step, steps }, span, 1)
+        let parts = self.list(&[test, body, step]);
+        self.add(Kind::Loop { parts, steps }, span, 1)
     }
 
     pub fn break_loop(&mut self, span: Span) -> NodeId {
@@ -292,12 +301,21 @@ impl TreeBuilder {
 
     /// The result has no name, as the top level of a source.
     pub fn finish(self, root: NodeId, source_id: u64, mode: u32) -> Function {
+        let part_count = self.writes.len() + self.constants.len() + self.errors.len() + self.callees.len();
+        let parts = if part_count == 0 && self.first_random.is_none() {
+            None
+        } else {
+            Some(Rc::new(Parts {
+                reassigned: self.writes.iter().map(|&writes| writes > 1).collect(),
+                constants: self.constants.into(),
+                errors: self.errors.into(),
+                callees: self.callees.into(),
+                first_random: self.first_random,
+            }))
+        };
         Function {
-            name: None,
-            is_private: false,
-            bound: None,
-            signature: Box::default(),
-            span: self.nodes[root.0 as usize].span,
+            definition: None,
+            span: self.nodes[root.index()].span,
             source_id,
             mode,
             param_count: self.param_count,
@@ -305,16 +323,8 @@ impl TreeBuilder {
             root,
             nodes: self.nodes.into(),
             children: self.children.into(),
-            reassigned: if self.writes.is_empty() {
-                Box::default()
-            } else {
-                self.writes.iter().map(|&writes| writes > 1).collect()
-            },
-            constants: self.constants.into(),
-            errors: self.errors.into(),
             variables: self.variables.into(),
-            callees: self.callees.into(),
-            first_random: self.first_random,
+            parts,
         }
     }
 }

@@ -75,7 +75,7 @@ impl<'a> Frame<'a> {
             index,
             reached,
             function: &reached.function,
-            locals: vec![Place::Unassigned; reached.function.reassigned.len()],
+            locals: vec![Place::Unassigned; reached.function.reassigned().len()],
             loops: Vec::new(),
             exit: Join::new(builder, true),
             depth: 0,
@@ -93,7 +93,7 @@ impl<'a> Walk<'a> {
         wanted: bool,
     ) -> Result<Held> {
         let (survey, caller) = (self.request.survey, self.frame.function);
-        let name = &caller.callees[callee as usize].name;
+        let name = &caller.callees()[callee as usize].name;
         let arguments = self.operands(caller.children(arguments), Operands::new())?;
         if !self.builder.reachable {
             return Ok(Held::Nothing);
@@ -112,7 +112,7 @@ impl<'a> Walk<'a> {
                 let function = &survey.functions[index as usize].function;
                 let arity = Arity::exactly(function.param_count);
                 if !arity.allows(arguments.len()) {
-                    return Ok(self.fail(arity.mismatch(&function.signature, arguments.len())));
+                    return Ok(self.fail(arity.mismatch(function.signature(), arguments.len())));
                 }
                 let site = self.site(None);
                 self.builder.emit(Inst::Charge { steps: function.steps, depth: self.frame.depth + 1, site });
@@ -271,7 +271,7 @@ impl<'a> Walk<'a> {
         self.pay()?;
         self.take_memory(Builder::bytes_for(function.node_count()))?;
         let mut builder = Builder::new(function.node_count(), self.request.optimise);
-        builder.routine.name = function.name.as_ref().map(Arc::clone);
+        builder.routine.name = function.name().map(Arc::clone);
         let frame = Frame::new(self.request.survey, index, &mut builder);
         let caller = (std::mem::replace(&mut self.builder, builder), std::mem::take(&mut self.paid.0));
         let calling_routine = std::mem::replace(&mut self.routines.current, routine);

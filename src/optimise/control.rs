@@ -226,7 +226,10 @@ impl Walk<'_> {
         Ok(held)
     }
 
-    pub fn repeat(&mut self, test: NodeId, body: NodeId, step: NodeId, steps: u32) -> Result<Held> {
+    pub fn repeat(&mut self, parts: Nodes, steps: u32) -> Result<Held> {
+        let &[test, body, step] = self.frame.function.children(parts) else {
+            return Err(Error::internal("a loop lacks a part"));
+        };
         let span = self.span;
         let labels = LoopLabels { step: self.builder.new_label(), exit: self.builder.new_label() };
         let head = self.builder.begin_loop();

@@ -150,7 +150,7 @@ impl Walk<'_> {
         let (index, guess) = (local.0 as usize, Guess::Local(self.frame.index, local.0));
         let place = match (self.frame.locals[index].clone(), &held) {
             (Place::Unassigned, Held::Number(_) | Held::Either(..) | Held::Constant(_))
-                if !self.frame.function.reassigned[index] =>
+                if !self.frame.function.reassigned()[index] =>
             {
                 self.frame.locals[index] = Place::Alias(held.clone());
                 return held;

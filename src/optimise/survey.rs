@@ -61,16 +61,14 @@ impl Survey {
             looked_up: Vec::new(),
             resolver: namespace.resolver(),
         };
-        let own: HashMap<&str, &Rc<Function>> = unit
-            .called_by_name()
-            .filter_map(|function| Some((function.name.as_deref()?, function)))
-            .collect();
+        let own: HashMap<&str, &Rc<Function>> =
+            unit.called_by_name().filter_map(|function| Some((&**function.name()?, function))).collect();
         let mut by_name: HashMap<Arc<str>, Callee> = HashMap::default();
         let mut by_address: HashMap<*const Function, Callee> = HashMap::default();
         let mut next = 0;
         while let Some(caller) = survey.functions.get(next) {
             let (function, entered_at) = (Rc::clone(&caller.function), caller.entered_at);
-            let callees = function.callees.iter().map(|callee| {
+            let callees = function.callees().iter().map(|callee| {
                 let (name, call) = (&callee.name, entered_at.unwrap_or(callee.first_call));
                 match &callee.link {
                     Link::Itself => Callee::Script(next as u32),
@@ -138,15 +136,16 @@ impl Survey {
     /// The name and the place of the first thing that keeps this from being a kernel.
     pub fn first_impurity(&self) -> Option<(&str, Span)> {
         self.functions.iter().find_map(|reached| {
-            let impure_host = reached.callees.iter().zip(&reached.function.callees).find_map(
-                |(callee, named)| match *callee {
-                    Callee::Host(host) if !self.hosts[host as usize].1.pure => {
-                        Some((&*named.name, named.first_call))
+            let impure_host =
+                reached.callees.iter().zip(reached.function.callees()).find_map(|(callee, named)| {
+                    match *callee {
+                        Callee::Host(host) if !self.hosts[host as usize].1.pure => {
+                            Some((&*named.name, named.first_call))
+                        }
+                        _ => None,
                     }
-                    _ => None,
-                },
-            );
-            let (name, span) = reached.function.first_random.or(impure_host)?;
+                });
+            let (name, span) = reached.function.first_random().or(impure_host)?;
             Some((name, reached.entered_at.unwrap_or(span)))
         })
     }

@@ -167,7 +167,7 @@ impl<'a> Walk<'a> {
         match node.kind {
             Kind::None => Ok(Held::Constant(Value::None)),
             Kind::Number(number, ty) => Ok(Held::Number(Num::new(number, ty))),
-            Kind::Constant(index) => Ok(Held::of(function.constants[index as usize].clone())),
+            Kind::Constant(index) => Ok(Held::of(function.constants()[index as usize].clone())),
             Kind::Local(local) => Ok(self.read_local(local)),
             Kind::Variable { variable, otherwise } => self.read_variable(variable, otherwise),
             Kind::IsSet(variable) => Ok(Held::Number(self.is_set(variable))),
@@ -178,11 +178,11 @@ impl<'a> Walk<'a> {
             Kind::Block(statements) => self.block(statements, wanted),
             Kind::If(arms) => self.choose(arms, wanted),
             Kind::ShortCircuit { stops_at, tests } => self.short_circuit(stops_at, tests),
-            Kind::Loop { test, body, step, steps } => self.repeat(test, body, step, steps),
+            Kind::Loop { parts, steps } => self.repeat(parts, steps),
             Kind::Break => self.leave_turn(|labels| labels.exit),
             Kind::Continue => self.leave_turn(|labels| labels.step),
             Kind::Return(value) => self.return_value(value),
-            Kind::Fail(index) => Ok(self.fail(function.errors[index as usize].clone())),
+            Kind::Fail(index) => Ok(self.fail(function.errors()[index as usize].clone())),
         }
     }
 
@@ -310,11 +310,7 @@ impl<'a> Walk<'a> {
 
     pub fn site(&mut self, failure: Option<Failure>) -> SiteId {
         let span = self.own_span();
-        self.tables.sites.push(Site {
-            span,
-            function: self.frame.function.name.as_ref().map(Arc::clone),
-            failure,
-        });
+        self.tables.sites.push(Site { span, function: self.frame.function.name().map(Arc::clone), failure });
         self.tables.sites.len() as u32 - 1
     }
 

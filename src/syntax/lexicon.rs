@@ -275,7 +275,12 @@ impl Lexicon {
 
     #[inline(always)]
     pub(super) fn longest_symbol_at(&self, bytes: &[u8], at: usize) -> Option<(&'static Symbol, usize)> {
-        self.find(bytes, at, |spelling| stands_at(bytes, at, spelling))
+        self.find(
+            bytes,
+            at,
+            #[inline(always)]
+            |spelling| stands_at(bytes, at, spelling),
+        )
     }
 
     /// The longest symbol that `text` starts with, and its length.

@@ -339,3 +339,18 @@ fn no_page_is_writable_and_executable() {
     let maps = std::fs::read_to_string("/proc/self/maps").unwrap();
     assert!(!maps.lines().any(|line| line.contains(" rwx")), "{maps}");
 }
+
+#[test]
+fn long_lists_of_operands_and_many_variables_keep_their_order() {
+    for count in [15, 16, 17, 18, 254, 255, 256, 257] {
+        let context = Context::new();
+        let names: Vec<String> = (0..count).map(|index| format!("v{index}")).collect();
+        (0..).zip(&names).for_each(|(index, name)| context.set_var(name, index.into()).unwrap());
+        let (list, last) = (names.join(", "), f64::from(count - 1));
+        let program = context.compile(format!("len([{list}]) * 1000 + [{list}][-1] - min({list})")).unwrap();
+        assert_eq!(program.run().unwrap(), f64::from(count) * 1000.0 + last);
+        context.set_const("v0", &(-1.0).into()).unwrap();
+        assert_eq!(program.run().unwrap(), f64::from(count) * 1000.0 + last + 1.0);
+        assert_eq!(context.list_names(format!("[{list}, {list}]")).unwrap().reads, names);
+    }
+}

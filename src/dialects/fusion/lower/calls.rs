@@ -77,7 +77,7 @@ impl Lowering<'_> {
         if let (Link::Itself, Some(own)) = (&link, &self.defining) {
             check_arity(Arity::exactly(own.param_count), &own.signature, arguments)?;
         } else if let Link::To(function) = &link {
-            check_arity(Arity::exactly(function.param_count), &function.signature, arguments)?;
+            check_arity(Arity::exactly(function.param_count), function.signature(), arguments)?;
         } else if let Some(host) = self.compilation.namespace.function(&name) {
             check_arity(host.arity(), &name, arguments)?;
         } else if name == "if" {
