@@ -292,7 +292,8 @@ impl Compiled {
             && main.node_count() <= context.limits.get().memory / AMPLE_BYTES_PER_NODE
             && !context.signal.is_closed()
             && !is_in_callback();
-        let number = if may_wait { main.evaluate(&context.signal)? } else { return None };
+        let number =
+            if may_wait { main.evaluate(&context.namespace, &context.signal)? } else { return None };
         self.runs.update(|runs| runs + 1);
         Some(number)
     }

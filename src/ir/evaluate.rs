@@ -1,12 +1,13 @@
 //! Computes a formula straight from its tree, which for its first runs is quicker than making code.
 //!
-//! Only work on numbers that has no effect, spends no steps and succeeds is done here. At anything else this gives
-//! up with nothing changed, so the code that is then made reports every error and keeps every limit.
+//! Only work on numbers that calls nothing, spends no steps and succeeds is done here. At anything else this undoes
+//! its assignments and gives up, so the code that is then made reports every error and keeps every limit.
 
-use super::Num;
-use super::tree::{Function, Kind, NodeId, Target};
+use super::tree::{Function, Kind, Link, NodeId, Nodes, Target, VariableId};
+use super::{Num, Operation, Variable};
 use crate::limits::{Meter, Signal};
 use crate::math::ops::flag;
+use crate::namespace::Namespace;
 use crate::stack::StackGuard;
 
 const MAX_LOCALS: usize = 16;
@@ -14,6 +15,9 @@ const MAX_OPERANDS: usize = 8;
 
 struct Evaluation<'a> {
     function: &'a Function,
+    namespace: &'a Namespace,
+    /// Each variable that was assigned to, with what it held before.
+    replaced: Vec<(&'a Variable, Option<Num>)>,
     meter: &'a mut Meter<'a>,
     locals: &'a mut [Option<Num>],
     stack: StackGuard,
@@ -21,38 +25,61 @@ struct Evaluation<'a> {
 
 impl Function {
     /// The value of a top level, if it can be had without code.
-    pub fn evaluate(&self, signal: &Signal) -> Option<Num> {
+    pub fn evaluate(&self, namespace: &Namespace, signal: &Signal) -> Option<Num> {
         let meter = &mut Meter::new(0, signal, None);
         meter.mode = self.mode;
         let locals: &mut [_] = if self.reassigned().is_empty() { &mut [] } else { &mut [None; MAX_LOCALS] };
-        Evaluation { function: self, meter, locals, stack: StackGuard::new() }.number(self.root)
+        let mut evaluation = Evaluation {
+            function: self,
+            namespace,
+            replaced: Vec::new(),
+            meter,
+            locals,
+            stack: StackGuard::new(),
+        };
+        let number = evaluation.number(self.root);
+        while number.is_none()
+            && let Some((variable, before)) = evaluation.replaced.pop()
+        {
+            match before {
+                // It has held this very number, so it cannot refuse it.
+                Some(before) => drop(variable.set(before.boxed())),
+                None => variable.clear(),
+            }
+        }
+        number
     }
 }
 
-impl Evaluation<'_> {
+impl<'a> Evaluation<'a> {
     fn number(&mut self, node: NodeId) -> Option<Num> {
         let function = self.function;
         match function.node(node).kind {
             Kind::Number(number, ty) => Some(Num::new(number, ty)),
-            Kind::Variable { variable, .. } => function.variables[variable.0 as usize].variable.number(),
             Kind::Local(local) => *self.locals.get(local.0 as usize)?,
             _ if self.stack.is_low() => None,
-            Kind::Apply { operation, operands } => {
-                let recipe = operation.numbers.as_ref()?;
-                match *function.children(operands) {
-                    [a, b] => {
-                        let numbers = [self.number(a)?, self.number(b)?];
-                        recipe.compute(self.meter, &numbers).ok()
-                    }
-                    ref nodes => {
-                        let mut numbers = [Num::from(0.0); MAX_OPERANDS];
-                        let numbers = numbers.get_mut(..nodes.len())?;
-                        for index in 0..nodes.len() {
-                            numbers[index] = self.number(nodes[index])?;
-                        }
-                        recipe.compute(self.meter, numbers).ok()
-                    }
+            Kind::Variable { variable, otherwise } => match self.variable(variable) {
+                variable if variable.is_set() => variable.number(),
+                _ if self.namespace.resolver().is_none() => self.number(otherwise?),
+                _ => None,
+            },
+            Kind::IsSet(variable) => Some(flag(self.variable(variable).is_set()).into()),
+            Kind::Apply { operation, operands } => self.apply(operation, operands),
+            Kind::Call { callee, arguments, otherwise } => {
+                let (callee, fallback) =
+                    (&function.callees()[callee as usize], function.node(otherwise?).kind);
+                let (Link::ByName, Kind::Apply { operation, .. }) = (&callee.link, fallback) else {
+                    return None;
+                };
+                if self.namespace.function(&callee.name).is_none() {
+                    self.apply(operation, arguments)
+                } else {
+                    None
                 }
+            }
+            Kind::Set { target: Target::Variable(variable), value } => {
+                let number = self.number(value)?;
+                self.assign(self.variable(variable), number)
             }
             Kind::Set { target: Target::Local(local), value } => {
                 let number = self.number(value)?;
@@ -85,6 +112,40 @@ impl Evaluation<'_> {
             }
             _ => None,
         }
+    }
+
+    #[inline(always)]
+    fn variable(&self, variable: VariableId) -> &'a Variable {
+        &self.function.variables[variable.0 as usize].variable
+    }
+
+    fn apply(&mut self, operation: &Operation, operands: Nodes) -> Option<Num> {
+        let recipe = operation.numbers.as_ref()?;
+        let computed = match *self.function.children(operands) {
+            [a, b] => {
+                let numbers = [self.number(a)?, self.number(b)?];
+                recipe.compute(self.meter, &numbers)
+            }
+            ref nodes => {
+                let mut numbers = [Num::from(0.0); MAX_OPERANDS];
+                let numbers = numbers.get_mut(..nodes.len())?;
+                for index in 0..nodes.len() {
+                    numbers[index] = self.number(nodes[index])?;
+                }
+                recipe.compute(self.meter, numbers)
+            }
+        };
+        computed.ok()
+    }
+
+    fn assign(&mut self, variable: &'a Variable, number: Num) -> Option<Num> {
+        let before = variable.number();
+        if variable.is_private || (before.is_none() && variable.is_set()) {
+            return None;
+        }
+        variable.set(number.boxed()).ok()?;
+        self.replaced.push((variable, before));
+        Some(number)
     }
 
     fn holds(&mut self, test: NodeId) -> Option<bool> {

@@ -354,3 +354,13 @@ fn long_lists_of_operands_and_many_variables_keep_their_order() {
         assert_eq!(context.list_names(format!("[{list}, {list}]")).unwrap().reads, names);
     }
 }
+
+#[test]
+fn a_first_run_that_turns_out_to_need_code_assigns_only_once() {
+    let context = Context::new();
+    context.set_var("count", 1.0).unwrap();
+    assert_eq!(context.eval("count += 1; made = count; count += 1; count + len([made])").unwrap(), 4.0);
+    assert_eq!(context.eval("count += 1; [count][5]; later = 1").unwrap_err().kind(), ErrorKind::Index);
+    assert_eq!(["count", "made"].map(|name| context.get_var(name).unwrap()), [4.0, 2.0]);
+    assert_eq!(context.get_var("later").unwrap_err().kind(), ErrorKind::UnknownName);
+}
