@@ -112,6 +112,12 @@ impl Namespace {
         self.variables.borrow().get(name).cloned()
     }
 
+    /// Gives a variable that holds a float another, and says whether there is such a variable.
+    #[inline(always)]
+    pub fn replace_float(&self, name: &str, number: f64) -> bool {
+        matches!(self.variables.borrow().get(name), Some(variable) if variable.replace_float(number))
+    }
+
     /// The variable, made unset if there is none. An unset one cannot be told from none, and is dropped when no
     /// code refers to it.
     #[inline]

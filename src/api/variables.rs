@@ -68,6 +68,10 @@ impl Context {
 
     /// Sets a variable to a number, creating it; a bound variable is written in place. A constant is a `ReadOnly` error.
     pub fn set_var(&self, name: &str, value: f64) -> Result<()> {
+        // A float takes nothing from the pools.
+        if self.state.namespace.replace_float(&(self.state.dialect.fold_name)(name), value) {
+            return Ok(());
+        }
         self.replace(&*self.declare(name)?, |variable| variable.set(Value::Float(value)))
     }
 

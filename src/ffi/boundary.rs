@@ -67,6 +67,19 @@ pub(super) unsafe fn bytes<'a>(text: *const c_char, len: ptrdiff_t, name: &str) 
 /// # Safety
 /// `text` is null or NUL-terminated.
 pub(super) unsafe fn utf8<'a>(text: *const c_char, name: &str) -> Result<&'a str> {
+    if !text.is_null() {
+        // A name is short and most often ASCII, so one loop is quicker than measuring it and then checking it.
+        let mut len = 0;
+        // SAFETY: the caller promises a terminator, and no byte after it is read. ASCII is UTF-8.
+        unsafe {
+            while text.add(len).cast::<i8>().read() > 0 {
+                len += 1;
+            }
+            if text.add(len).read() == 0 {
+                return Ok(std::str::from_utf8_unchecked(std::slice::from_raw_parts(text.cast(), len)));
+            }
+        }
+    }
     // SAFETY: passed on from the caller.
     std::str::from_utf8(unsafe { bytes(text, -1, name) }?)
         .map_err(|_| Error::new(ErrorKind::Argument, format!("the argument `{name}` is not UTF-8")))

@@ -212,6 +212,17 @@ impl Variable {
         }
     }
 
+    /// Stores a float if it holds one now, and says whether it did.
+    #[inline(always)]
+    pub fn replace_float(&self, number: f64) -> bool {
+        let holds_one = self.shape.get() == Shape::Float;
+        if holds_one {
+            // SAFETY: the shape is the variable's own, and a numeric one.
+            unsafe { self.store(Shape::Float, number) };
+        }
+        holds_one
+    }
+
     /// A script's assignment.
     #[inline]
     pub fn set(&self, value: Value) -> Result<()> {
