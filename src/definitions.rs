@@ -22,6 +22,10 @@ impl Operators {
         self.levels.insert(symbol, level);
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.levels.is_empty()
+    }
+
     /// The length and the level of the longest symbol that `text` starts with.
     pub fn longest(&self, text: &str) -> Option<(usize, u8)> {
         let fitting = &self.lengths[..self.lengths.partition_point(|&len| len <= text.len())];

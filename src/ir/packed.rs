@@ -1,5 +1,6 @@
 //! A tree in a few bytes a node, for a program that has its code and needs the tree only if that must be made again.
 
+use std::mem::MaybeUninit;
 use std::rc::Rc;
 
 use super::tree::{Function, Kind, Local, Node, NodeId, Nodes, Parts, Target, Unit, VariableId, VariableUse};
@@ -27,8 +28,8 @@ impl Kept {
         out.put(&[main.source_id, main.mode.into(), main.steps.into(), word(main.root)]);
         out.put(&[main.nodes.len() as u64, main.children.len() as u64]);
         for Node { kind, span } in &main.nodes {
-            out.put(&[span.start.into(), span.end.into()]);
-            out.put(&words(*kind));
+            let [tag, first, second, third] = words(*kind);
+            out.put(&[span.start.into(), span.end.into(), tag, first, second, third]);
         }
         for &child in &main.children {
             out.put(&[word(child)]);
@@ -134,13 +135,18 @@ struct Writer(Vec<u8>);
 
 impl Writer {
     fn put(&mut self, words: &[u64]) {
+        /// The most that a word takes.
+        const WORD_BYTES: usize = 10;
+        self.0.reserve(WORD_BYTES * words.len());
+        let (room, mut len) = (self.0.spare_capacity_mut(), 0);
         for &(mut word) in words {
             while word >= 0x80 {
-                self.0.push(word as u8 | 0x80);
-                word >>= 7;
+                (room[len], word, len) = (MaybeUninit::new(word as u8 | 0x80), word >> 7, len + 1);
             }
-            self.0.push(word as u8);
+            (room[len], len) = (MaybeUninit::new(word as u8), len + 1);
         }
+        // SAFETY: the first `len` bytes of the room have just been written.
+        unsafe { self.0.set_len(self.0.len() + len) };
     }
 }
 

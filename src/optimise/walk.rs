@@ -247,7 +247,23 @@ impl<'a> Walk<'a> {
 
     fn apply(&mut self, operation: &'static Operation, first: Option<Held>, nodes: Nodes) -> Result<Held> {
         let rest = &self.frame.function.children(nodes)[usize::from(first.is_some())..];
-        let operands = self.operands(rest, first.into_iter().collect())?;
+        let mut operands = Operands::new();
+        if let (Some(Held::Number(a)), &[second]) = (&first, rest) {
+            let span = self.span;
+            let second = self.value(second)?;
+            self.span = span;
+            // Most of any formula is operators on two numbers, which need no list of operands.
+            if let (Some(recipe), &Held::Number(b)) = (&operation.numbers, &second) {
+                self.pay()?;
+                let mode = self.frame.function.mode;
+                return Ok(Held::Number((recipe.emit)(&Emit::new(self, mode), &[*a, b])));
+            }
+            operands.push(Held::Number(*a));
+            operands.push(second);
+        } else {
+            operands.extend(first);
+            operands = self.operands(rest, operands)?;
+        }
         self.pay()?;
         Ok(if self.builder.reachable { self.operate(operation, operands) } else { Held::Nothing })
     }

@@ -193,7 +193,8 @@ impl Lexicon {
         }
     }
 
-    /// Has the grammar asked for a literal only where a token starts with a digit, with one of `starts`, or beyond ASCII.
+    /// Narrows where the grammar is asked for a literal: to tokens that start with a digit, beyond ASCII, or with a
+    /// character that is given here or to [`Lexicon::also_at`].
     pub const fn literals_at(mut self, starts: &str) -> Lexicon {
         let mut index = 0;
         while index < 0x80 {
@@ -202,7 +203,10 @@ impl Lexicon {
             }
             index += 1;
         }
-        let mut starts = starts.as_bytes();
+        self.also_at(starts.as_bytes())
+    }
+
+    pub const fn also_at(mut self, mut starts: &[u8]) -> Lexicon {
         while let [start, rest @ ..] = starts {
             self.classes[*start as usize] |= class::LITERAL;
             starts = rest;

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::builtins;
 use super::operators::*;
 use super::texts::*;
+use super::tokens::{INDICATORS, SYMBOL_CHARACTERS};
 use crate::compilation::Compilation;
 use crate::definitions::Operators;
 use crate::dialects::{Head, lower_case};
@@ -52,7 +53,8 @@ const SYMBOLS: &[Symbol] = &[
     Symbol::new("@"), Symbol::new("\""), Symbol::new("'"),
 ];
 
-pub(super) static LEXICON: Lexicon = Lexicon::new(SYMBOLS, &[]);
+pub(super) static LEXICON: Lexicon =
+    Lexicon::new(SYMBOLS, &[]).literals_at(SYMBOL_CHARACTERS).also_at(INDICATORS);
 
 /// A string's and a name's text is that of its span.
 #[derive(Clone, Copy)]

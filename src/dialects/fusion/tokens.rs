@@ -14,7 +14,7 @@ pub(super) const SYMBOL_CHARACTERS: &str = "!#$%&*+-./:<=>?@^|~";
 
 /// The ASCII punctuation that is no part of a name, a bracket, an escape or a built-in operator. A mode is a
 /// position here, so the first is the default.
-const INDICATORS: &[u8] = b"\"'`#$?@";
+pub(super) const INDICATORS: &[u8] = b"\"'`#$?@";
 
 pub(super) fn indicator(mode: u32) -> char {
     INDICATORS[mode as usize].into()
@@ -39,8 +39,7 @@ pub(super) fn set_indicator(_mode: u32, code: i64, namespace: &Namespace) -> Res
 pub(super) fn ends_operand(token: &Token) -> bool {
     match token.kind {
         TokenKind::Number(_) | TokenKind::String | TokenKind::Name => true,
-        TokenKind::Symbol(symbol) => matches!(symbol.text, ")" | "]" | "}"),
-        _ => false,
+        _ => token.is(")") || token.is("]") || token.is("}"),
     }
 }
 
@@ -67,6 +66,9 @@ impl Fusion<'_> {
     }
 
     fn defined_operator(&self, rest: &str) -> Option<(TokenKind, usize)> {
+        if self.operators.is_empty() && self.compilation.namespace.definitions().operators.is_empty() {
+            return None;
+        }
         let run = &rest[..rest.find(|part| !SYMBOL_CHARACTERS.contains(part)).unwrap_or(rest.len())];
         let found =
             [self.compilation.namespace.definitions().operators.longest(run), self.operators.longest(run)];

@@ -40,7 +40,7 @@ enum Type {
 impl Type {
     /// The type of a variable, of an array's elements, or of a function's result.
     fn of_name(name: &str) -> Type {
-        if name.trim_end_matches("()").ends_with('$') { Type::String } else { Type::Number }
+        if let [.., b'$'] | [.., b'$', b'(', b')'] = name.as_bytes() { Type::String } else { Type::Number }
     }
 
     fn described(self) -> &'static str {

@@ -120,12 +120,22 @@ static GENERAL: &[Command] = &[
     }),
 ];
 
+static GROUPS: &[&[Command]] =
+    &[maths::COMMANDS, GENERAL, arrays::COMMANDS, changes::COMMANDS, strings::COMMANDS];
+
 pub(super) fn all() -> impl Iterator<Item = &'static Command> + Clone {
-    [maths::COMMANDS, GENERAL, arrays::COMMANDS, changes::COMMANDS, strings::COMMANDS].into_iter().flatten()
+    GROUPS.iter().copied().flatten()
 }
 
 pub(super) fn find(name: &str) -> Option<&'static Command> {
     let other_name = maths::OTHER_NAMES.iter().find(|(other, _)| other.eq_ignore_ascii_case(name));
     let name = other_name.map_or(name, |(_, usual)| usual);
-    all().find(|command| command.name.eq_ignore_ascii_case(name))
+    for &group in GROUPS {
+        for command in group {
+            if command.name.len() == name.len() && command.name.eq_ignore_ascii_case(name) {
+                return Some(command);
+            }
+        }
+    }
+    None
 }
