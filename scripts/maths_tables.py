@@ -226,6 +226,44 @@ def trig_items() -> list[str]:
     ]
 
 
+def base_items() -> list[str]:
+    """What bases.rs needs."""
+    return [
+        constant("LN_OF_2", "ln 2.", split(mp.ln2)),
+        constant("LN_OF_10", "ln 10.", split(mp.ln10)),
+        constant(
+            "LN_OF_E", "ln of the double nearest to e.", split(mp.log(float(mp.e)))
+        ),
+        constant("LOG2_OF_E", "1 / ln 2.", split(1 / mp.ln2)),
+        constant("LOG10_OF_E", "1 / ln 10.", split(1 / mp.ln10)),
+    ]
+
+
+def arc_items() -> list[str]:
+    """What arcs.rs needs."""
+    rows = [split_coarsely(mp.atan(mp.mpf(j) / 128)) for j in range(129)]
+    return [
+        constant(
+            "HALF_PI",
+            "pi / 2. The high part is a multiple of 2^-42.",
+            split_coarsely(mp.pi / 2),
+        ),
+        polynomial(
+            "ATAN_SERIES",
+            "(atan r - r) / r^3 in powers of r^2",
+            lambda n: mp.mpf(-1) ** (n + 1) / (2 * n + 3),
+            (mp.zero, (mp.mpf(2) ** -8 * 1.0001) ** 2),
+            3,
+            -54.5,
+        ),
+        table(
+            "ATAN_ROWS",
+            "Row j, up to 128: atan(j / 128), as a multiple of 2^-42 and a low part.",
+            rows + [[0.0, 0.0]] * (ROWS - len(rows)),
+        ),
+    ]
+
+
 def digits(name: str, doc: str, x: Real, count: int) -> str:
     """A Rust array of the first 64-bit digits of a fraction."""
     whole = int(mp.floor(mp.ldexp(x, 64 * count)))
@@ -257,9 +295,8 @@ def main() -> None:
     )
     check = parser.parse_args().check
     mp.prec = 256
-    text = "\n".join(
-        [HEADER, *exp_items(), *log_items(), *trig_items(), *exact_trig_items()]
-    )
+    groups = exp_items, log_items, trig_items, base_items, arc_items, exact_trig_items
+    text = "\n".join([HEADER, *(item for group in groups for item in group())])
     if check:
         require(OUTPUT.read_text() == text, f"{OUTPUT.name} is what this script makes")
     else:

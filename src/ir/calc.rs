@@ -7,6 +7,7 @@ use std::cell::{Cell, RefCell};
 
 use crate::error::{Error, Fault, Result};
 use crate::limits::Meter;
+use crate::math::elementary::Block;
 use crate::math::ops::{Binary, Bits, Compare, Unary};
 use crate::value::Value;
 
@@ -89,6 +90,8 @@ impl From<f64> for Num {
 pub(crate) struct Native {
     pub name: &'static str,
     pub call: extern "C" fn(f64, f64) -> f64,
+    /// The same function on vector instructions, if it has that form.
+    pub block: Option<Block>,
 }
 
 /// `native!("name", |x, y| ...)` is a `&'static Native`. Its body may not panic.
@@ -97,7 +100,7 @@ macro_rules! native {
         extern "C" fn call($a: f64, $b: f64) -> f64 {
             $body
         }
-        static NATIVE: $crate::ir::Native = $crate::ir::Native { name: $name, call };
+        static NATIVE: $crate::ir::Native = $crate::ir::Native { name: $name, call, block: None };
         &NATIVE
     }};
 }

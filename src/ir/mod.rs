@@ -10,6 +10,7 @@ mod evaluate;
 mod function;
 pub(crate) mod lifetimes;
 mod listing;
+pub(crate) mod natives;
 mod operation;
 mod packed;
 pub(crate) mod tree;

@@ -256,17 +256,25 @@ pub const I32_ABOVE: f64 = i32::MAX as f64 + 1.0;
 /// The exponent, if it is one that [`Binary::Power`] computes by products.
 #[inline(always)]
 pub fn small_whole(exponent: f64) -> Option<u32> {
-    let whole = exponent as u32;
-    ((2..=16).contains(&whole) && f64::from(whole) == exponent).then_some(whole)
+    // Wholeness comes first, because a column of fractions is then one predictable branch.
+    if exponent + ALL_WHOLE - ALL_WHOLE == exponent && (exponent - 9.0).abs() <= 7.0 {
+        Some(exponent as u32)
+    } else {
+        None
+    }
 }
 
 /// `x^2k` is `x^k * x^k`, and `x^(2k+1)` is `x^2k * x`. The exponent is at least 1.
 #[inline(always)]
 pub fn whole_power<T: Copy>(x: T, exponent: u32, mut multiply: impl FnMut(T, T) -> T) -> T {
-    (0..exponent.ilog2()).rev().fold(x, |power, bit| {
-        let square = multiply(power, power);
-        if exponent >> bit & 1 == 1 { multiply(square, x) } else { square }
-    })
+    let (mut power, mut bit) = (x, 31 - (exponent | 1).leading_zeros());
+    while bit > 0 {
+        (power, bit) = (multiply(power, power), bit - 1);
+        if exponent >> bit & 1 == 1 {
+            power = multiply(power, x);
+        }
+    }
+    power
 }
 
 /// [`Binary::Power`], in the form that machine code calls.

@@ -2,7 +2,7 @@
 
 use super::builder::Builder;
 use crate::ir::code::Pure;
-use crate::ir::{Native, Num, Ty};
+use crate::ir::{Native, Num, Ty, natives};
 use crate::math::ops::{Binary, Compare, Unary};
 
 fn is_exactly(number: Num, constant: f64) -> bool {
@@ -106,7 +106,10 @@ impl Builder {
             (Mul | Div, Some(a), Some(b), _) => self.binary(op, a, b),
             (Mul | Div, Some(a), _, Some(b)) => self.binary(op, a, (-b).into()),
             (Div, _, _, Some(b)) => self.binary(Mul, a, exact_reciprocal(b)?.into()),
-            // These are correctly rounded too, so they give the bits of `pow`.
+            // These are correctly rounded too, so they give the bits of `pow`. Small powers of 2 and 10 are exact.
+            (Pow | Power, ..) if is_exactly(a, 2.0) => self.native(&natives::exp2, b, b),
+            (Pow | Power, ..) if is_exactly(a, 10.0) => self.native(&natives::exp10, b, b),
+            (Power, ..) if is_exactly(a, std::f64::consts::E) => self.native(&natives::power_of_e, b, b),
             (Pow | Power, _, _, Some(2.0)) => self.binary(Mul, a, a),
             (Pow | Power, _, _, Some(-1.0)) => self.binary(Div, 1.0.into(), a),
             (Pow | Power, _, _, Some(0.5)) => {

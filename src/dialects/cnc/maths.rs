@@ -5,8 +5,8 @@ use std::f64::consts::{E, PI};
 use super::operators::{POWER, scalar};
 use crate::dialects::builtin::Builtin;
 use crate::error::{ErrorKind, Fault};
-use crate::ir::{Calc, Num, Recipe, native, recipe};
-use crate::math::library;
+use crate::ir::natives;
+use crate::ir::{Calc, Num, Recipe, recipe};
 use crate::math::ops::{Binary, Unary};
 
 static TOO_LARGE: Fault = Fault(ErrorKind::Overflow, "this result is too large for a number");
@@ -23,11 +23,11 @@ const fn numeric(signature: &'static str, cost: u32, recipe: Recipe) -> Builtin 
     Builtin::new(signature, scalar("", recipe).cost(cost))
 }
 
-/// Calls a function of `math::library`.
+/// Calls a function of [`natives`].
 macro_rules! library {
     ($c:ident, $name:ident($x:expr)) => {{
         let x = $x;
-        $c.native(native!(stringify!($name), |x, _| library::$name(x)), x, x)
+        $c.native(&natives::$name, x, x)
     }};
 }
 
@@ -42,11 +42,7 @@ pub(super) static BUILTINS: &[Builtin] = &[
     numeric("asin(x)", 8, recipe!(|c, [x]| library!(c, asin(up_to_one(c, x))))),
     numeric("acos(x)", 8, recipe!(|c, [x]| library!(c, acos(up_to_one(c, x))))),
     numeric("atan(x)", 8, recipe!(|c, [x]| library!(c, atan(x)))),
-    numeric(
-        "atan2(y, x)",
-        8,
-        recipe!(|c, [y, x]| c.native(native!("atan2", |y, x| library::atan2(y, x)), y, x)),
-    ),
+    numeric("atan2(y, x)", 8, recipe!(|c, [y, x]| c.native(&natives::atan2, y, x))),
     numeric("sinh(x)", 8, recipe!(|c, [x]| bounded(c, x, library!(c, sinh(x))))),
     numeric("cosh(x)", 8, recipe!(|c, [x]| bounded(c, x, library!(c, cosh(x))))),
     numeric("tanh(x)", 8, recipe!(|c, [x]| library!(c, tanh(x)))),

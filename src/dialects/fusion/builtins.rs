@@ -5,9 +5,9 @@ use super::operators::{each, over_numbers};
 use crate::dialects::broadcast::{Spread, broadcast};
 use crate::dialects::builtin::{Builtin, mismatch, named};
 use crate::error::{ErrorKind, Fault, Result, error};
-use crate::ir::{Calc, Num, Operation, Recipe, Ty, native, recipe};
+use crate::ir::natives;
+use crate::ir::{Calc, Num, Operation, Recipe, Ty, recipe};
 use crate::limits::Meter;
-use crate::math::library;
 use crate::math::ops::{Binary, Unary};
 use crate::namespace::Namespace;
 use crate::value::Value;
@@ -28,7 +28,7 @@ const fn each_of(signature: &'static str, cost: u32, recipe: Recipe) -> Builtin 
 macro_rules! from_library {
     ($c:ident, $name:ident, $x:expr) => {{
         let x = $x;
-        $c.native(native!(stringify!($name), |x, _| library::$name(x)), x, x)
+        $c.native(&natives::$name, x, x)
     }};
 }
 

@@ -1,4 +1,4 @@
-//! What the six functions share: an estimate with an error bound, the rounding test, and the block loop.
+//! What the functions share: an estimate with an error bound, the rounding test, and the block loop.
 //!
 //! In the error analyses, u is 2^-53: one rounding changes a value by at most u times itself.
 
@@ -57,19 +57,21 @@ impl<L: Lanes> Estimate<L> {
     }
 }
 
-/// Fills `out` with `K` of `xs` and `ys`, as far as the shortest of the three goes.
+/// `a + b` rounded, and exactly what that lost.
+#[inline(always)]
+pub fn exact_sum<L: Lanes>(a: L, b: L) -> [L; 2] {
+    let sum = a + b;
+    let from_b = sum - a;
+    [sum, (a - (sum - from_b)) + (b - from_b)]
+}
+
+/// Fills `out` with `K` of `xs` and `ys`, as far as the shortest of the three goes, which is at least a vector.
 #[cfg(target_arch = "x86_64")]
 #[inline(always)]
 pub fn block<K: Kernel, V: Vector>(xs: &[f64], ys: &[f64], out: &mut [f64]) {
     let length = out.len().min(xs.len()).min(ys.len());
     let (xs, ys, out) = (&xs[..length], &ys[..length], &mut out[..length]);
-    let Some(last) = length.checked_sub(V::WIDTH) else {
-        for index in 0..length {
-            let (value, certain) = K::fast(xs[index], ys[index]);
-            out[index] = if certain { value } else { K::slow(xs[index], ys[index]) };
-        }
-        return;
-    };
+    let last = length - V::WIDTH;
     let mut next = 0;
     while next < length {
         // The last vector overlaps the one before it, so no tail is left.

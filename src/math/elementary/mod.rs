@@ -3,21 +3,30 @@
 //! Each computes with extra precision, tests whether the rounding is certain, and otherwise takes a slow
 //! path: `pxfm`, or `exact_trig`.
 
+mod arcs;
+mod bases;
 mod exact_trig;
 mod exp;
+mod forms;
 pub(super) mod fraction;
+mod hypot;
 mod kernel;
 mod lanes;
 mod log;
 mod power;
 #[rustfmt::skip]
 mod tables;
+mod tanh;
 #[cfg(test)]
 mod tests;
 mod trig;
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::Level;
 use super::level::Instructions;
+use super::ops::{small_whole, whole_power};
+pub use forms::{Block, Forms};
 use kernel::Kernel;
 use lanes::scalar;
 use power::Pow;
@@ -57,7 +66,7 @@ impl Function {
     /// The value at `x`, on the best instructions of this processor.
     #[inline]
     pub fn at(self, x: f64) -> f64 {
-        with_kernel!(self, unary(Fma::detect()))(x)
+        with_kernel!(self, detecting(x, x))
     }
 
     /// The scalar code for `level`, for callers that choose once and call often.
@@ -72,9 +81,9 @@ impl Function {
 }
 
 /// C's `pow`, on the best instructions of this processor.
-#[inline]
+#[inline(always)]
 pub extern "C" fn pow(x: f64, y: f64) -> f64 {
-    binary::<Pow>(Fma::detect())(x, y)
+    detecting::<Pow>(x, y)
 }
 
 /// The scalar code of [`pow`] for `level`.
@@ -87,19 +96,44 @@ pub fn pow_block(level: Level, xs: &[f64], ys: &[f64], out: &mut [f64]) {
     block::<Pow>(level, xs, ys, out);
 }
 
+/// As [`pow_block`], for [`power`](super::ops::power).
+pub fn power_block(level: Level, xs: &[f64], ys: &[f64], out: &mut [f64]) {
+    pow_block(level, xs, ys, out);
+    let (xs, ys, mut row) = (&xs[..out.len()], &ys[..out.len()], 0);
+    while row < out.len() {
+        if let Some(whole) = small_whole(ys[row]) {
+            out[row] = whole_power(xs[row], whole, |a, b| a * b);
+        }
+        row += 1;
+    }
+}
+
+/// Set once the processor is known to have a fused multiply-add. Asking the standard library takes a call.
+static HAS_FMA: AtomicBool = AtomicBool::new(cfg!(target_arch = "aarch64"));
+
+/// `K` on the best instructions of this processor.
+#[inline(always)]
+extern "C" fn detecting<K: Kernel>(x: f64, y: f64) -> f64 {
+    #[cold]
+    #[inline(never)]
+    extern "C" fn detect(x: f64, y: f64, slow: Binary) -> f64 {
+        #[cfg(target_arch = "x86_64")]
+        if std::arch::is_x86_feature_detected!("fma") {
+            HAS_FMA.store(true, Ordering::Relaxed);
+        }
+        slow(x, y)
+    }
+    if HAS_FMA.load(Ordering::Relaxed) {
+        binary::<K>(Some(Fma))(x, y)
+    } else {
+        detect(x, y, binary::<K>(None))
+    }
+}
+
 /// Proof that this processor has a fused multiply-add.
 struct Fma;
 
 impl Fma {
-    #[inline]
-    fn detect() -> Option<Fma> {
-        #[cfg(target_arch = "x86_64")]
-        let present = std::arch::is_x86_feature_detected!("fma");
-        #[cfg(not(target_arch = "x86_64"))]
-        let present = cfg!(target_arch = "aarch64");
-        present.then_some(Fma)
-    }
-
     fn at(level: Level) -> Option<Fma> {
         (cfg!(target_arch = "aarch64") || level.instructions() != Instructions::Baseline).then_some(Fma)
     }
@@ -112,26 +146,68 @@ fn unary<K: Kernel>(fma: Option<Fma>) -> Unary {
     unsafe { std::mem::transmute::<unsafe extern "C" fn(f64) -> f64, Unary>(scalar::unary::<K>) }
 }
 
-#[inline]
+#[inline(always)]
 fn binary<K: Kernel>(fma: Option<Fma>) -> Binary {
     let Some(Fma) = fma else { return scalar::slow_binary::<K> };
     // SAFETY: all that the function requires is the fused multiply-add.
     unsafe { std::mem::transmute::<unsafe extern "C" fn(f64, f64) -> f64, Binary>(scalar::binary::<K>) }
 }
 
+/// A kernel over slices that fill its widest vectors.
+type OnVectors = unsafe fn(&[f64], &[f64], &mut [f64]);
+
 fn block<K: Kernel>(level: Level, xs: &[f64], ys: &[f64], out: &mut [f64]) {
-    match level.instructions() {
-        Instructions::Baseline => {
-            let function = binary::<K>(Fma::at(level));
-            for ((out, &x), &y) in out.iter_mut().zip(xs).zip(ys) {
-                *out = function(x, y);
+    #[cfg(target_arch = "x86_64")]
+    if level.instructions() == Instructions::Avx512 {
+        // SAFETY: holding the level proves that the processor has its instructions.
+        return unsafe {
+            on_any_length(Some(lanes::avx512::block::<K>), binary::<K>(Some(Fma)), xs, ys, out)
+        };
+    }
+    block_on_avx2_at_most::<K>(level, xs, ys, out);
+}
+
+/// For a function that is too rare to earn the room that AVX-512 code takes.
+fn block_on_avx2_at_most<K: Kernel>(level: Level, xs: &[f64], ys: &[f64], out: &mut [f64]) {
+    #[cfg(target_arch = "x86_64")]
+    let on_vectors = Fma::at(level).map(|Fma| lanes::avx2::block::<K> as OnVectors);
+    #[cfg(not(target_arch = "x86_64"))]
+    let on_vectors = None;
+    // SAFETY: holding the level proves that the processor has its instructions.
+    unsafe { on_any_length(on_vectors, binary::<K>(Fma::at(level)), xs, ys, out) }
+}
+
+/// # Safety
+/// The processor has the instructions of `on_vectors`.
+#[inline(never)]
+unsafe fn on_any_length(
+    on_vectors: Option<OnVectors>,
+    on_one: Binary,
+    xs: &[f64],
+    ys: &[f64],
+    out: &mut [f64],
+) {
+    const WIDEST: usize = 16;
+    let (length, xs, ys) = (out.len(), &xs[..out.len()], &ys[..out.len()]);
+    match (on_vectors, length) {
+        // SAFETY: passed on from the caller.
+        (Some(on_vectors), WIDEST..) => unsafe { on_vectors(xs, ys, out) },
+        // From here on, a padded vector is quicker than a call for each.
+        (Some(on_vectors), 7..) => {
+            let (mut padded_xs, mut padded_ys, mut results) =
+                ([xs[0]; WIDEST], [ys[0]; WIDEST], [0.0; WIDEST]);
+            padded_xs[..length].copy_from_slice(xs);
+            padded_ys[..length].copy_from_slice(ys);
+            // SAFETY: passed on from the caller.
+            unsafe { on_vectors(&padded_xs, &padded_ys, &mut results) };
+            out.copy_from_slice(&results[..length]);
+        }
+        _ => {
+            let mut row = 0;
+            while row < length {
+                out[row] = on_one(xs[row], ys[row]);
+                row += 1;
             }
         }
-        // SAFETY: holding the level proves that the processor has its instructions.
-        #[cfg(target_arch = "x86_64")]
-        Instructions::Avx2 => unsafe { lanes::avx2::block::<K>(xs, ys, out) },
-        // SAFETY: as above.
-        #[cfg(target_arch = "x86_64")]
-        Instructions::Avx512 => unsafe { lanes::avx512::block::<K>(xs, ys, out) },
     }
 }

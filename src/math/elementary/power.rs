@@ -40,21 +40,18 @@ impl Kernel for Pow {
 
     #[inline(always)]
     fn fast<L: Lanes>(x: L, y: L) -> (L, L::Mask) {
-        if L::failures(x.is_positive_normal()) == 0 {
-            let (estimate, in_range) = Self::estimate(x, y);
-            return estimate.round(in_range);
+        let (estimate, in_range) = Self::estimate(x.abs(), y);
+        let (magnitude, certain) = estimate.round(in_range);
+        let zero = L::splat(0.0);
+        if L::failures(zero.below(x)) == 0 {
+            return (magnitude, certain);
         }
         // Negative bases with whole exponents, and 0 with positive ones, are too common to leave to `slow`.
-        let zero = L::splat(0.0);
         let rounded = y + L::splat(ROUNDER);
         let whole = (rounded - L::splat(ROUNDER)).equals(y);
         let sign = rounded.shift_left(63).and_bits(x).or_zero(whole);
         let vanishes = x.equals(zero) & zero.below(y) & y.below(L::splat(LIMIT));
-        if L::failures(vanishes) == 0 {
-            return (sign, vanishes);
-        }
-        let (estimate, in_range) = Self::estimate(x.abs(), y);
-        let (magnitude, certain) = estimate.round(in_range & (whole | zero.below(x)));
+        let certain = certain & (whole | zero.below(x));
         (magnitude.or_zero(certain).xor_bits(sign), certain | vanishes)
     }
 }

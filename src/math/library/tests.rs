@@ -1,7 +1,20 @@
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
 use super::*;
-use crate::math::elementary::{Function, pow};
+use crate::math::elementary::{Forms, Function, pow};
+
+macro_rules! scalar_forms {
+    ($($name:ident($x:ident $(, $y:ident)?) = $forms:ident;)*) => {$(
+        fn $name($x: f64 $(, $y: f64)?) -> f64 {
+            (Forms::$forms.call)($x, [$($y,)? $x][0])
+        }
+    )*};
+}
+
+scalar_forms! {
+    exp2(x) = EXP2; exp10(x) = EXP10; log2(x) = LOG2; log10(x) = LOG10; tanh(x) = TANH;
+    asin(x) = ASIN; acos(x) = ACOS; atan(x) = ATAN; atan2(y, x) = ATAN2; hypot(x, y) = HYPOT;
+}
 
 const INF: f64 = f64::INFINITY;
 const NAN: f64 = f64::NAN;

@@ -4,8 +4,8 @@ use std::f64::consts::PI;
 
 use crate::dialects::blitz::operators::numeric;
 use crate::dialects::builtin::Builtin;
-use crate::ir::{Calc, Native, Num, Recipe, Ty, native, recipe};
-use crate::math::library;
+use crate::ir::natives;
+use crate::ir::{Calc, Native, Num, Recipe, Ty, recipe};
 use crate::math::ops::Unary;
 
 const RADIANS_PER_DEGREE: f64 = (PI / 180.0) as f32 as f64;
@@ -19,22 +19,14 @@ pub(super) static BUILTINS: &[Builtin] = &[
     float("Sin(degrees#)", 10, recipe!(|c, [angle]| of_degrees(c, Unary::Sin, angle))),
     float("Cos(degrees#)", 10, recipe!(|c, [angle]| of_degrees(c, Unary::Cos, angle))),
     float("Tan(degrees#)", 10, recipe!(|c, [angle]| of_degrees(c, Unary::Tan, angle))),
-    float("ASin(x#)", 8, recipe!(|c, [x]| in_degrees(c, native!("asin", |x, _| library::asin(x)), x, x))),
-    float("ACos(x#)", 8, recipe!(|c, [x]| in_degrees(c, native!("acos", |x, _| library::acos(x)), x, x))),
-    float("ATan(x#)", 8, recipe!(|c, [x]| in_degrees(c, native!("atan", |x, _| library::atan(x)), x, x))),
-    float(
-        "ATan2(y#, x#)",
-        8,
-        recipe!(|c, [y, x]| in_degrees(c, native!("atan2", |y, x| library::atan2(y, x)), y, x)),
-    ),
+    float("ASin(x#)", 8, recipe!(|c, [x]| in_degrees(c, &natives::asin, x, x))),
+    float("ACos(x#)", 8, recipe!(|c, [x]| in_degrees(c, &natives::acos, x, x))),
+    float("ATan(x#)", 8, recipe!(|c, [x]| in_degrees(c, &natives::atan, x, x))),
+    float("ATan2(y#, x#)", 8, recipe!(|c, [y, x]| in_degrees(c, &natives::atan2, y, x))),
     float("Sqr(x#)", 1, recipe!(|c, [x]| c.round_f32(c.sqrt(x)))),
     float("Exp(x#)", 4, recipe!(|c, [x]| c.round_f32(c.unary(Unary::Exp, x)))),
     float("Log(x#)", 4, recipe!(|c, [x]| c.round_f32(c.unary(Unary::Log, x)))),
-    float(
-        "Log10(x#)",
-        8,
-        recipe!(|c, [x]| c.round_f32(c.native(native!("log10", |x, _| library::log10(x)), x, x))),
-    ),
+    float("Log10(x#)", 8, recipe!(|c, [x]| c.round_f32(c.native(&natives::log10, x, x)))),
     float("Floor(x#)", 1, recipe!(|c, [x]| c.floor(x))),
     float("Ceil(x#)", 1, recipe!(|c, [x]| c.ceil(x))),
 ];

@@ -5,18 +5,18 @@ use std::f64::consts::PI;
 use super::{Command, Style};
 use crate::dialects::obse::numeric::divide;
 use crate::dialects::obse::operators::{POW, numeric};
-use crate::ir::{Calc, Native, Num, Recipe, native, recipe};
-use crate::math::library;
+use crate::ir::natives;
+use crate::ir::{Calc, Native, Num, Recipe, recipe};
 use crate::math::ops::Unary;
 
 const RADIANS_PER_DEGREE: f64 = PI / 180.0;
 const DEGREES_PER_RADIAN: f64 = 180.0 / PI;
 
-static LOG10: &Native = native!("log10", |x, _| library::log10(x));
-static ASIN: &Native = native!("asin", |x, _| library::asin(x));
-static ACOS: &Native = native!("acos", |x, _| library::acos(x));
-static ATAN: &Native = native!("atan", |x, _| library::atan(x));
-static ATAN2: &Native = native!("atan2", |y, x| library::atan2(y, x));
+static LOG10: &Native = &natives::log10;
+static ASIN: &Native = &natives::asin;
+static ACOS: &Native = &natives::acos;
+static ATAN: &Native = &natives::atan;
+static ATAN2: &Native = &natives::atan2;
 
 const fn maths(signature: &'static str, cost: u32, recipe: Recipe) -> Command {
     Command::new(Style::Operands, signature, numeric("", recipe).cost(cost))

@@ -6,8 +6,8 @@ use crate::dialects::builtin::Builtin;
 use crate::dialects::ptc::fixed::{in_range, nearest};
 use crate::dialects::ptc::operators::numeric;
 use crate::error::{ErrorKind, Fault};
-use crate::ir::{Metered, Recipe, native, recipe};
-use crate::math::library;
+use crate::ir::natives;
+use crate::ir::{Metered, Recipe, recipe};
 use crate::math::ops::{Binary, Unary};
 
 static NEGATIVE_ROOT: Fault = Fault(ErrorKind::Domain, "`SQR` needs a number that is 0 or more");
@@ -57,8 +57,8 @@ pub(super) static BUILTINS: &[Builtin] = &[
         "ATAN(y [, x])",
         recipe!(|c, operands| {
             let angle = match *operands {
-                [y] => c.native(native!("atan", |y, _| library::atan(y)), y, y),
-                [y, x] => c.native(native!("atan2", |y, x| library::atan2(y, x)), y, x),
+                [y] => c.native(&natives::atan, y, y),
+                [y, x] => c.native(&natives::atan2, y, x),
                 _ => Recipe::misapplied(c),
             };
             nearest(c, angle)

@@ -6,9 +6,9 @@ use super::each_of;
 use crate::dialects::builtin::Builtin;
 use crate::dialects::standard::numeric::{arithmetic, bitwise, is_whole, power, remainder};
 use crate::error::{ErrorKind, Fault};
+use crate::ir::natives;
 use crate::ir::{Calc, Num, native, recipe};
 use crate::math::elementary::Function;
-use crate::math::library;
 use crate::math::ops::{Binary, Bits, Unary};
 
 static FRACTIONAL_DIGITS: Fault = Fault(ErrorKind::Domain, "the count of digits must be a whole number");
@@ -23,14 +23,14 @@ macro_rules! from_library {
     ($name:ident($x:ident)) => {
         each_of(
             concat!(stringify!($name), "(", stringify!($x), ")"),
-            arithmetic!(|c, [x]| c.native(native!(stringify!($name), |x, _| library::$name(x)), x, x)),
+            arithmetic!(|c, [x]| c.native(&natives::$name, x, x)),
         )
         .cost(8)
     };
     ($name:ident($a:ident, $b:ident)) => {
         each_of(
             concat!(stringify!($name), "(", stringify!($a, $b), ")"),
-            arithmetic!(|c, [a, b]| c.native(native!(stringify!($name), |a, b| library::$name(a, b)), a, b)),
+            arithmetic!(|c, [a, b]| c.native(&natives::$name, a, b)),
         )
         .cost(8)
     };
@@ -109,14 +109,19 @@ pub(super) fn sign(c: &impl Calc, x: Num) -> Num {
 
 fn logarithm(c: &impl Calc, x: Num, base: Option<Num>) -> Num {
     let in_base = native!("log", |x, base| match base {
-        2.0 => library::log2(x),
-        10.0 => library::log10(x),
+        2.0 => (natives::log2.call)(x, x),
+        10.0 => (natives::log10.call)(x, x),
         _ => Function::Log.at(x) / Function::Log.at(base),
     });
     let Some(base) = base else { return c.unary(Unary::Log, x) };
     // The divisor is the base's logarithm.
     crate::dialects::standard::numeric::divisor(c, c.sub(base, 1.0));
-    c.native(in_base, x, base)
+    match base.constant() {
+        Some(2.0) => c.native(&natives::log2, x, x),
+        Some(10.0) => c.native(&natives::log10, x, x),
+        Some(_) => c.div(c.unary(Unary::Log, x), c.unary(Unary::Log, base)),
+        None => c.native(in_base, x, base),
+    }
 }
 
 fn round_to(c: &impl Calc, x: Num, digits: Num) -> Num {

@@ -52,6 +52,7 @@ impl Lanes for Four {
     intrinsics! {
         fn splat(x: f64) -> Self { Self(_mm256_set1_pd(x)) }
         fn fma(self, factor: Self, term: Self) -> Self { Self(_mm256_fmadd_pd(self.0, factor.0, term.0)) }
+        fn sqrt(self) -> Self { Self(_mm256_sqrt_pd(self.0)) }
         fn and_bits(self, other: Self) -> Self { Self(_mm256_and_pd(self.0, other.0)) }
         fn xor_bits(self, other: Self) -> Self { Self(_mm256_xor_pd(self.0, other.0)) }
         fn add_bits(self, other: Self) -> Self { Self::from_bits(_mm256_add_epi64(self.bits(), other.bits())) }

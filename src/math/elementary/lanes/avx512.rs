@@ -58,6 +58,7 @@ impl Lanes for Eight {
     intrinsics! {
         fn splat(x: f64) -> Self { Self(_mm512_set1_pd(x)) }
         fn fma(self, factor: Self, term: Self) -> Self { Self(_mm512_fmadd_pd(self.0, factor.0, term.0)) }
+        fn sqrt(self) -> Self { Self(_mm512_sqrt_pd(self.0)) }
         fn and_bits(self, other: Self) -> Self { Self(_mm512_and_pd(self.0, other.0)) }
         fn xor_bits(self, other: Self) -> Self { Self(_mm512_xor_pd(self.0, other.0)) }
         fn add_bits(self, other: Self) -> Self { Self::from_bits(_mm512_add_epi64(self.bits(), other.bits())) }

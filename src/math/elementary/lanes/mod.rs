@@ -74,6 +74,8 @@ pub trait Lanes:
     fn splat(x: f64) -> Self;
     /// `self * factor + term`, rounded once.
     fn fma(self, factor: Self, term: Self) -> Self;
+    /// The square root.
+    fn sqrt(self) -> Self;
     /// The negation, which folds into a neighbouring `fma`.
     #[inline(always)]
     fn negated(self) -> Self {
@@ -112,6 +114,12 @@ pub trait Lanes:
     }
     /// `self` where `mask` holds, +0 elsewhere.
     fn or_zero(self, mask: Self::Mask) -> Self;
+    /// `[b, a]` where `mask` holds, `[a, b]` elsewhere.
+    #[inline(always)]
+    fn swap_where(mask: Self::Mask, a: Self, b: Self) -> [Self; 2] {
+        let difference = a.xor_bits(b).or_zero(mask);
+        [a.xor_bits(difference), b.xor_bits(difference)]
+    }
     /// A bit for each lane where `mask` is false, from bit 0 up.
     fn failures(mask: Self::Mask) -> u32;
 

@@ -11,6 +11,7 @@ pub extern "C" fn unary<K: Kernel>(x: f64) -> f64 {
 }
 
 /// `K` of two arguments.
+#[inline(never)]
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "fma"))]
 pub extern "C" fn binary<K: Kernel>(x: f64, y: f64) -> f64 {
     let (value, certain) = K::fast(x, y);
@@ -41,6 +42,10 @@ impl Lanes for f64 {
     #[inline(always)]
     fn fma(self, factor: f64, term: f64) -> f64 {
         self.mul_add(factor, term)
+    }
+    #[inline(always)]
+    fn sqrt(self) -> f64 {
+        f64::sqrt(self)
     }
     #[inline(always)]
     fn negated(self) -> f64 {
@@ -80,7 +85,7 @@ impl Lanes for f64 {
     }
     #[inline(always)]
     fn or_zero(self, mask: bool) -> f64 {
-        if mask { self } else { 0.0 }
+        f64::from_bits(std::hint::select_unpredictable(mask, self.to_bits(), 0))
     }
     #[inline(always)]
     fn failures(mask: bool) -> u32 {

@@ -36,6 +36,7 @@ impl<V: Vector> Lanes for Twice<V> {
 
     methods_on_both! {
         fn fma(factor: Self, term: Self) -> Self;
+        fn sqrt() -> Self;
         fn and_bits(other: Self) -> Self;
         fn xor_bits(other: Self) -> Self;
         fn add_bits(other: Self) -> Self;

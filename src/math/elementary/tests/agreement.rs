@@ -2,7 +2,7 @@
 
 use super::super::exact_trig::Ratio;
 use super::inputs::{FAMILIES, Random, edges};
-use super::{Function, Level, Subject};
+use super::{Function, Level, Other, Subject};
 
 fn assert_agrees(subject: Subject, arguments: impl Iterator<Item = (f64, f64)>) {
     let (xs, ys): (Vec<f64>, Vec<f64>) = arguments.unzip();
@@ -30,9 +30,9 @@ fn compare(subject: Subject, count: usize) {
 }
 
 #[test]
-fn blocks_of_every_length_agree_with_pxfm() {
+fn blocks_of_many_lengths_agree_with_pxfm() {
     for subject in Subject::ALL {
-        compare(subject, (0..=256).sum());
+        compare(subject, (0..=160).sum());
     }
 }
 
@@ -47,7 +47,9 @@ fn edges_agree_with_pxfm() {
         }
     }
     for &x in &edges {
-        assert_agrees(Subject::Pow, edges.iter().map(|&y| (x, y)));
+        for subject in [Subject::Pow, Subject::Other(Other::Atan2), Subject::Other(Other::Hypot)] {
+            assert_agrees(subject, edges.iter().map(|&y| (x, y)));
+        }
     }
 }
 

@@ -1,10 +1,10 @@
 //! Seeded arguments, in families that each aim at one way to go wrong.
 
-use std::f64::consts::{E, FRAC_PI_2, LN_2, PI};
+use std::f64::consts::{E, FRAC_PI_2, LN_2, LN_10, PI};
 
 use super::super::lanes::two_to;
 use super::super::tables::LOG_START;
-use super::{Function, Subject};
+use super::{Function, Other, Subject};
 
 /// The number of families that each function has.
 pub const FAMILIES: u64 = 12;
@@ -12,9 +12,21 @@ pub const FAMILIES: u64 = 12;
 /// Special values, and the places where a path or a kind of result begins. Each comes with its neighbours
 /// and their negations.
 pub fn edges() -> Vec<f64> {
-    let small = [0.0, f64::MIN_POSITIVE, two_to(-960), two_to(-54), two_to(-53), two_to(-26), 0.5, 1.0, 1.5];
+    let small = [
+        0.0,
+        f64::MIN_POSITIVE,
+        two_to(-960),
+        two_to(-400),
+        two_to(-54),
+        two_to(-53),
+        two_to(-26),
+        0.5,
+        1.0,
+        1.5,
+    ];
     let medium = [FRAC_PI_2, 2.0, 3.0, PI, 10.0, 708.0, 709.782712893384, 745.1332191019411, 1024.0, 1075.0];
-    let large = [4095.0, 4096.0, two_to(30), two_to(51), two_to(52), two_to(53), f64::MAX, f64::NAN];
+    let large =
+        [4095.0, 4096.0, two_to(30), two_to(51), two_to(52), two_to(53), two_to(400), f64::MAX, f64::NAN];
     let centres = small.into_iter().chain(medium).chain(large);
     centres.flat_map(|x| [x.next_down(), x, x.next_up()]).flat_map(|x| [x, -x]).collect()
 }
@@ -68,7 +80,59 @@ impl Random {
             Subject::Unary(Function::Exp) => (self.exponent(family) * self.sign(), 0.0),
             Subject::Unary(Function::Log) => (self.log_argument(family), 0.0),
             Subject::Unary(_) => (self.angle(family) * self.sign(), 0.0),
+            Subject::Other(other) => self.other_arguments(other, family),
         }
+    }
+
+    fn other_arguments(&mut self, other: Other, family: u64) -> (f64, f64) {
+        let x = match other {
+            // Whole exponents give exact results, and some midpoints.
+            Other::Exp2 | Other::Exp10 | Other::PowerOfE if family == 8 => self.spread(0, 10).floor(),
+            Other::Exp2 => self.exponent(family) / LN_2,
+            Other::Exp10 => self.exponent(family) / LN_10,
+            Other::PowerOfE => self.exponent(family),
+            Other::Tanh => self.exponent(family) / 2.0,
+            Other::Log10 if family == 8 => {
+                let power = pxfm::f_exp10(self.integer(-300, 300));
+                return (self.near(power), 0.0);
+            }
+            Other::Log2 | Other::Log10 => return (self.log_argument(family), 0.0),
+            Other::Asin | Other::Acos => {
+                let (opposite, adjacent) = self.point(family);
+                opposite / pxfm::f_hypot(opposite, adjacent)
+            }
+            Other::Atan => {
+                let (opposite, adjacent) = self.point(family);
+                opposite / adjacent
+            }
+            Other::Atan2 | Other::Hypot => return self.point(family),
+        };
+        (x * self.sign(), 0.0)
+    }
+
+    /// A point in any octant, whose slope the family chooses.
+    fn point(&mut self, family: u64) -> (f64, f64) {
+        let (row, length) = (self.integer(0, 128) / 128.0, self.spread(-3, 3));
+        let (near, far) = match family {
+            0 => (self.any(), self.any()),
+            1 => (self.subnormal(), self.spread(-1022, 0)),
+            2 => (self.spread(-420, 420), self.spread(-420, 420)),
+            3 => (self.spread(-60, 0) * length, length),
+            4 => (self.near(row) * length, length),
+            5 => (self.near(row + 1.0 / 256.0) * length, length),
+            // Half a row from 0 is where the bound is tightest.
+            6 => (self.uniform(0.9, 1.1) / 256.0 * length, length),
+            7 => (self.near(length), length),
+            8 => (self.integer(0, 100), self.integer(0, 100)),
+            // The sides of a right triangle whose third, of about 54 bits, is a double or a midpoint.
+            9 => {
+                let (m, n) = (self.integer(80_000_000, 94_000_000), self.integer(30_000_000, 50_000_000));
+                (m * m - n * n, 2.0 * m * n)
+            }
+            _ => (self.uniform(0.0, 20.0), self.uniform(0.0, 20.0)),
+        };
+        let (y, x) = if self.bits() % 2 == 0 { (near, far) } else { (far, near) };
+        (y * self.sign(), x * self.sign())
     }
 
     fn angle(&mut self, family: u64) -> f64 {

@@ -7,30 +7,86 @@ mod mpmath;
 mod timings;
 mod wide;
 
-use super::{Function, pow, pow_block, pow_pointer};
-use crate::math::Level;
+use std::f64::consts::E;
 
-/// One of the six functions. Those of one argument ignore `y`.
+use super::{Forms, Function, pow, pow_block, pow_pointer};
+use crate::math::Level;
+use crate::math::ops::{small_whole, whole_power};
+
+/// A function with a fast path. Those of one argument ignore `y`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Subject {
     Unary(Function),
     Pow,
+    Other(Other),
+}
+
+/// Those that have [`Forms`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Other {
+    Exp2,
+    Exp10,
+    PowerOfE,
+    Log2,
+    Log10,
+    Asin,
+    Acos,
+    Atan,
+    Atan2,
+    Hypot,
+    Tanh,
+}
+
+impl Other {
+    /// Ours, and the same function from `pxfm`.
+    fn functions(self) -> (Forms, fn(f64, f64) -> f64) {
+        match self {
+            Other::Exp2 => (Forms::EXP2, |x, _| pxfm::f_exp2(x)),
+            Other::Exp10 => (Forms::EXP10, |x, _| pxfm::f_exp10(x)),
+            Other::PowerOfE => (Forms::POWER_OF_E, |x, _| match small_whole(x) {
+                Some(whole) => whole_power(E, whole, |a, b| a * b),
+                None => pxfm::f_pow(E, x),
+            }),
+            Other::Log2 => (Forms::LOG2, |x, _| pxfm::f_log2(x)),
+            Other::Log10 => (Forms::LOG10, |x, _| pxfm::f_log10(x)),
+            Other::Asin => (Forms::ASIN, |x, _| pxfm::f_asin(x)),
+            Other::Acos => (Forms::ACOS, |x, _| pxfm::f_acos(x)),
+            Other::Atan => (Forms::ATAN, |x, _| pxfm::f_atan(x)),
+            Other::Atan2 => (Forms::ATAN2, pxfm::f_atan2),
+            Other::Hypot => (Forms::HYPOT, |x, y| {
+                if x.is_infinite() || y.is_infinite() { f64::INFINITY } else { pxfm::f_hypot(x, y) }
+            }),
+            Other::Tanh => (Forms::TANH, |x, _| pxfm::f_tanh(x)),
+        }
+    }
 }
 
 impl Subject {
-    const ALL: [Subject; 6] = [
+    const ALL: [Subject; 17] = [
         Subject::Unary(Function::Sin),
         Subject::Unary(Function::Cos),
         Subject::Unary(Function::Tan),
         Subject::Unary(Function::Exp),
         Subject::Unary(Function::Log),
         Subject::Pow,
+        Subject::Other(Other::Exp2),
+        Subject::Other(Other::Exp10),
+        Subject::Other(Other::PowerOfE),
+        Subject::Other(Other::Log2),
+        Subject::Other(Other::Log10),
+        Subject::Other(Other::Asin),
+        Subject::Other(Other::Acos),
+        Subject::Other(Other::Atan),
+        Subject::Other(Other::Atan2),
+        Subject::Other(Other::Hypot),
+        Subject::Other(Other::Tanh),
     ];
 
     fn name(self) -> String {
         match self {
             Subject::Unary(function) => format!("{function:?}").to_lowercase(),
             Subject::Pow => "pow".into(),
+            Subject::Other(other) => format!("{other:?}").to_lowercase(),
         }
     }
 
@@ -42,6 +98,7 @@ impl Subject {
             Subject::Unary(Function::Exp) => |x, _| pxfm::f_exp(x),
             Subject::Unary(Function::Log) => |x, _| pxfm::f_log(x),
             Subject::Pow => pxfm::f_pow,
+            Subject::Other(other) => other.functions().1,
         }
     }
 
@@ -49,6 +106,7 @@ impl Subject {
         match self {
             Subject::Unary(function) => function.at(x),
             Subject::Pow => pow(x, y),
+            Subject::Other(other) => (other.functions().0.call)(x, y),
         }
     }
 
@@ -56,6 +114,7 @@ impl Subject {
         match self {
             Subject::Unary(function) => function.pointer(level)(x),
             Subject::Pow => pow_pointer(level)(x, y),
+            Subject::Other(_) => self.at(x, y),
         }
     }
 
@@ -63,6 +122,7 @@ impl Subject {
         match self {
             Subject::Unary(function) => function.block(level, xs, out),
             Subject::Pow => pow_block(level, xs, ys, out),
+            Subject::Other(other) => (other.functions().0.block)(level, xs, ys, out),
         }
     }
 

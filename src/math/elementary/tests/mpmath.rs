@@ -8,13 +8,11 @@ fn library_function(name: &str) -> fn(f64, f64) -> f64 {
         ($($unary:ident)*) => {
             match name {
                 $(stringify!($unary) => |x, _| library::$unary(x),)*
-                "atan2" => library::atan2,
-                "hypot" => library::hypot,
                 _ => panic!("no function is called {name}"),
             }
         };
     }
-    by_name!(cbrt exp2 exp10 expm1 log2 log10 log1p asin acos atan sinh cosh tanh asinh acosh atanh erf erfc)
+    by_name!(cbrt expm1 log1p sinh cosh asinh acosh atanh erf erfc)
 }
 
 /// A line is a name, then two arguments and the result as hexadecimal encodings.

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::super::{Binary, Unary, pow, pow_pointer};
 use super::inputs::Random;
-use super::{Function, Level, Subject};
+use super::{Function, Level, Other, Subject};
 
 const COUNT: usize = 4096;
 const BLOCK: usize = 256;
@@ -21,6 +21,15 @@ mod platform {
         pub safe fn exp(x: f64) -> f64;
         pub safe fn log(x: f64) -> f64;
         pub safe fn pow(x: f64, y: f64) -> f64;
+        pub safe fn exp2(x: f64) -> f64;
+        pub safe fn log2(x: f64) -> f64;
+        pub safe fn log10(x: f64) -> f64;
+        pub safe fn asin(x: f64) -> f64;
+        pub safe fn acos(x: f64) -> f64;
+        pub safe fn atan(x: f64) -> f64;
+        pub safe fn tanh(x: f64) -> f64;
+        pub safe fn atan2(x: f64, y: f64) -> f64;
+        pub safe fn hypot(x: f64, y: f64) -> f64;
     }
 }
 
@@ -46,10 +55,27 @@ fn forms(subject: Subject) -> Vec<Form> {
         Subject::Unary(Function::Exp) => (unary(platform::exp), calls(|x, _| Function::Exp.at(x))),
         Subject::Unary(Function::Log) => (unary(platform::log), calls(|x, _| Function::Log.at(x))),
         Subject::Pow => (binary(platform::pow), calls(|x, y| pow(x, y))),
+        Subject::Other(other) => {
+            let platform = match other {
+                Other::Exp10 => calls(|x, _| platform::pow(10.0, x)),
+                Other::PowerOfE => calls(|x, _| platform::pow(E, x)),
+                Other::Exp2 => unary(platform::exp2),
+                Other::Log2 => unary(platform::log2),
+                Other::Log10 => unary(platform::log10),
+                Other::Asin => unary(platform::asin),
+                Other::Acos => unary(platform::acos),
+                Other::Atan => unary(platform::atan),
+                Other::Tanh => unary(platform::tanh),
+                Other::Atan2 => binary(platform::atan2),
+                Other::Hypot => binary(platform::hypot),
+            };
+            (platform, binary(other.functions().0.call))
+        }
     };
     let pointer = match subject {
         Subject::Unary(function) => unary(function.pointer(Level::best())),
         Subject::Pow => binary(pow_pointer(Level::best())),
+        Subject::Other(other) => binary(other.functions().0.call),
     };
     let mut forms = vec![platform, calls(subject.pxfm()), pointer, detected];
     for level in Level::available().skip(1) {
@@ -91,7 +117,8 @@ impl Row {
 #[test]
 #[ignore = "a benchmark: run it in a release build, with --nocapture"]
 fn print_timings() {
-    let [sin, cos, tan, exp, log, pow] = Subject::ALL;
+    let [sin, cos, tan, exp, log, pow, exp2, exp10, of_e, log2, log10, asin, acos, atan, atan2, hypot, tanh] =
+        Subject::ALL;
     let (typical, unused) = ([0.1, 20.0], [0.0; 2]);
     let mut rows = [
         Row::new("sin(x)", sin, typical, unused),
@@ -100,6 +127,17 @@ fn print_timings() {
         Row::new("exp(x)", exp, typical, unused),
         Row::new("log(x)", log, typical, unused),
         Row::new("pow(x, y)", pow, typical, typical),
+        Row::new("2^x", exp2, typical, unused),
+        Row::new("10^x", exp10, typical, unused),
+        Row::new("e^x", of_e, typical, unused),
+        Row::new("log2(x)", log2, typical, unused),
+        Row::new("log10(x)", log10, typical, unused),
+        Row::new("asin(x)", asin, [-1.0, 1.0], unused),
+        Row::new("acos(x)", acos, [-1.0, 1.0], unused),
+        Row::new("atan(x)", atan, [-3.0, 3.0], unused),
+        Row::new("atan2(y, x)", atan2, [-20.0, 20.0], [-20.0, 20.0]),
+        Row::new("hypot(x, y)", hypot, typical, typical),
+        Row::new("tanh(x)", tanh, [-3.0, 3.0], unused),
         Row::new("pow(x, 2.01)", pow, typical, [2.01; 2]),
         Row::new("pow(e, y)", pow, [E; 2], typical),
         Row::new("pow(10, y)", pow, [10.0; 2], typical),

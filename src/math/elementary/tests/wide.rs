@@ -96,3 +96,26 @@ pub fn log(x: f64) -> Wide {
     let series = odd_numbers.fold(Wide::from(0.0), |sum, n| sum * z * z + Wide::from(2.0) / n);
     z * series + Wide(LN_2_PARTS[0], LN_2_PARTS[1]) * e
 }
+
+pub fn sqrt(x: Wide) -> Wide {
+    let root = x.0.sqrt();
+    (x - Wide::from(root) * root) / (2.0 * root) + root
+}
+
+/// The angle of a point, by turning it back through a rough angle. What is left is its own tangent.
+pub fn angle(y: Wide, x: Wide) -> Wide {
+    let rough = pxfm::f_atan2(y.0, x.0);
+    let (sin, cos) = (sine(rough, 0), sine(rough, 1));
+    (y * cos - x * sin) / (x * cos + y * sin) + rough
+}
+
+pub fn tanh(x: f64) -> Wide {
+    let twice = Wide::from(2.0 * x.clamp(-300.0, 300.0));
+    // Subtracting 1 from a small power would lose its low part.
+    let less_one = if x.abs() < 0.125 {
+        twice * (2..=23).rev().fold(Wide::from(1.0), |sum, n| sum * twice / f64::from(n) + 1.0)
+    } else {
+        exp(twice) - 1.0
+    };
+    less_one / (less_one + 2.0)
+}

@@ -1,0 +1,44 @@
+//! The functions that are no primitives, in the two forms that the tiers call.
+
+use super::kernel::Kernel;
+use super::{Binary, arcs, bases, block_on_avx2_at_most, detecting, hypot, tanh};
+use crate::math::Level;
+
+/// Fills its last argument with a function of the other two slices, which have the same length.
+pub type Block = fn(Level, &[f64], &[f64], &mut [f64]);
+
+/// One of one argument ignores the second. Both forms give the same bits.
+#[derive(Clone, Copy)]
+pub struct Forms {
+    /// On the best instructions of this processor.
+    pub call: Binary,
+    /// On vector instructions.
+    pub block: Block,
+}
+
+macro_rules! forms {
+    ($($name:ident = $kernel:ty;)*) => {$(
+        #[doc = concat!("The forms of `", stringify!($kernel), "`.")]
+        pub const $name: Forms = Forms::of::<$kernel>();
+    )*};
+}
+
+impl Forms {
+    const fn of<K: Kernel>() -> Forms {
+        Forms { call: detecting::<K>, block: block_on_avx2_at_most::<K> }
+    }
+
+    forms! {
+        EXP2 = bases::Exp2;
+        EXP10 = bases::Exp10;
+        POWER_OF_E = bases::PowerOfE;
+        LOG2 = bases::Log2;
+        LOG10 = bases::Log10;
+        ASIN = arcs::Asin;
+        ACOS = arcs::Acos;
+        ATAN = arcs::Atan;
+        ATAN2 = arcs::Atan2;
+        HYPOT = hypot::Hypot;
+        TANH = tanh::Tanh;
+    }
+}
