@@ -1,6 +1,7 @@
 //! Linux. A page is never changed: its longer copy is made elsewhere, sealed, and moved over it in one step.
 
 use std::io::Result;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use dynasmrt::cache_control::{prepare_for_execution, synchronize_icache};
 
@@ -9,8 +10,8 @@ use super::posix::WRITABLE;
 pub(super) use super::posix::{is_refusal, page_bytes};
 
 /// A mapping with `before` at its start and `code` at `offset`, which can be run and no longer written.
-fn sealed(before: &[u8], offset: usize, code: &[u8]) -> Result<Mapping> {
-    let mapping = Mapping::new(offset + code.len(), WRITABLE, libc::MAP_POPULATE)?;
+fn sealed(hint: usize, before: &[u8], offset: usize, code: &[u8]) -> Result<Mapping> {
+    let mapping = Mapping::new(hint, offset + code.len(), WRITABLE, libc::MAP_POPULATE)?;
     // SAFETY: the mapping is new, and both pieces fit in it.
     unsafe {
         mapping.write(0, before);
@@ -43,8 +44,22 @@ fn restart_pipelines() {
     }
 }
 
+/// An address for a new mapping, or 0 for any. An x86-64 processor predicts a call more quickly when its target is
+/// within a few gigabytes, and the caller is most often the host's executable, below which nothing else is mapped.
+fn near_the_executable(bytes: usize) -> usize {
+    const REACH: usize = 1 << 30;
+    static TAKEN: AtomicUsize = AtomicUsize::new(0);
+    let bytes = bytes.next_multiple_of(page_bytes());
+    // SAFETY: it only reads what the kernel gave the process.
+    let start = unsafe { libc::getauxval(libc::AT_PHDR) } as usize / page_bytes() * page_bytes();
+    if !cfg!(target_arch = "x86_64") || start < 2 * REACH {
+        return 0;
+    }
+    start - REACH / 2 - TAKEN.fetch_add(bytes, Ordering::Relaxed) % REACH - bytes
+}
+
 pub(super) fn map(code: &[u8]) -> Result<Mapping> {
-    sealed(&[], 0, code).inspect(|_| restart_pipelines())
+    sealed(near_the_executable(code.len()), &[], 0, code).inspect(|_| restart_pipelines())
 }
 
 /// Adds `code` at `offset`, and gives whether that worked.
@@ -54,7 +69,7 @@ pub(super) fn map(code: &[u8]) -> Result<Mapping> {
 pub(super) unsafe fn extend(page: &Mapping, offset: usize, code: &[u8]) -> bool {
     // SAFETY: the copy has the same length, and the same bytes wherever a thread may be running.
     unsafe {
-        let Ok(longer) = sealed(first_bytes(page, offset), offset, code) else { return false };
+        let Ok(longer) = sealed(0, first_bytes(page, offset), offset, code) else { return false };
         let flags = libc::MREMAP_MAYMOVE | libc::MREMAP_FIXED;
         if libc::mremap(longer.start.cast(), longer.len, page.len, flags, page.start) == libc::MAP_FAILED {
             return false;

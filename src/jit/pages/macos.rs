@@ -18,7 +18,7 @@ fn has_switch() -> bool {
 
 pub(super) fn map(code: &[u8]) -> Result<Mapping> {
     let protection = if has_switch() { WRITABLE | libc::PROT_EXEC } else { WRITABLE };
-    let mapping = Mapping::new(code.len(), protection, libc::MAP_JIT)?;
+    let mapping = Mapping::new(0, code.len(), protection, libc::MAP_JIT)?;
     // SAFETY: the mapping is new and has room, and without the switch it is writable.
     unsafe {
         if extend(&mapping, 0, code) {

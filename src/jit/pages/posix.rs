@@ -1,7 +1,7 @@
 //! What Linux and macOS share.
 
 use std::io::{Error, ErrorKind, Result};
-use std::ptr::null_mut;
+use std::ptr::without_provenance_mut;
 
 use libc::c_int;
 
@@ -20,10 +20,11 @@ pub(super) fn is_refusal(error: &Error) -> bool {
 }
 
 impl Mapping {
-    pub(super) fn new(bytes: usize, protection: c_int, flags: c_int) -> Result<Mapping> {
+    /// It starts at `hint` if that is free, and otherwise where the system likes.
+    pub(super) fn new(hint: usize, bytes: usize, protection: c_int, flags: c_int) -> Result<Mapping> {
         let (len, flags) = (bytes.next_multiple_of(page_bytes()), flags | libc::MAP_PRIVATE | libc::MAP_ANON);
-        // SAFETY: the system chooses the address, so nothing is replaced.
-        match unsafe { libc::mmap(null_mut(), len, protection, flags, -1, 0) } {
+        // SAFETY: a hint replaces nothing.
+        match unsafe { libc::mmap(without_provenance_mut(hint), len, protection, flags, -1, 0) } {
             libc::MAP_FAILED => Err(Error::last_os_error()),
             start => Ok(Mapping { start: start.cast(), len }),
         }
