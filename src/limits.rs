@@ -56,7 +56,7 @@ impl Signal {
         self.read() & Signal::CLOSED != 0
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn read(&self) -> u64 {
         self.0.load(Ordering::Relaxed)
     }
@@ -213,9 +213,9 @@ pub(crate) struct Meter<'a> {
 }
 
 impl<'a> Meter<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(max_steps: i64, signal: &'a Signal, heap: Option<&'a Rc<Heap>>) -> Meter<'a> {
-        let fuel = max_steps.min(SLICE);
+        let fuel = if max_steps < SLICE { max_steps } else { SLICE };
         Meter {
             fuel,
             reserve: max_steps - fuel,

@@ -38,6 +38,7 @@ pub(super) struct Executable {
     pub backend: Backend,
     /// A leaf is run by [`Executable::call_leaf`], anything else by [`Executable::run`].
     pub is_leaf: bool,
+    pub is_numeric: bool,
     pub result: Ty,
 }
 
@@ -62,14 +63,15 @@ impl Executable {
             Convention::Run
         };
         let with_bare = target.wants_bare_function && !code.can_fail();
-        let pages = target.pages.filter(|_| code.is_numeric());
+        let is_numeric = code.is_numeric();
+        let pages = target.pages.filter(|_| is_numeric);
         let backend = match pages
             .and_then(|pages| jit::compile(code, tables, links, convention, target.level, with_bare, pages))
         {
             Some(machine_code) => Backend::Machine(machine_code),
             None => Backend::Interpreter(interp::assemble(code, tables, links, convention, target.level)?),
         };
-        Ok(Executable { backend, is_leaf, result: code.result })
+        Ok(Executable { backend, is_leaf, is_numeric, result: code.result })
     }
 
     pub fn tier(&self) -> Tier {
@@ -89,20 +91,33 @@ impl Executable {
         }
     }
 
+    /// Runs it, and gives its result if that is unboxed.
+    ///
     /// # Safety
     /// It is no leaf; otherwise as for [`Bytecode::run`].
-    #[inline]
-    pub unsafe fn run(&self, run: *mut Run, args: *const f64) -> Result<Value> {
+    #[inline(always)]
+    pub unsafe fn run_to_number(&self, run: *mut Run, args: *const f64) -> Result<f64> {
         // SAFETY: passed on from the caller.
         unsafe {
             match &self.backend {
                 Backend::Interpreter(bytecode) => bytecode.run(run, args)?,
                 Backend::Machine(code) => code.run(run, args)?,
             }
+            Ok((*run).result)
+        }
+    }
+
+    /// # Safety
+    /// As for [`Executable::run_to_number`].
+    #[inline]
+    pub unsafe fn run(&self, run: *mut Run, args: *const f64) -> Result<Value> {
+        // SAFETY: passed on from the caller.
+        unsafe {
+            let number = self.run_to_number(run, args)?;
             Ok(if self.result == Ty::Boxed {
                 (*run).returned.take()
             } else {
-                Num::new((*run).result, self.result).boxed()
+                Num::new(number, self.result).boxed()
             })
         }
     }

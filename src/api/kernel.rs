@@ -1,6 +1,7 @@
 //! A formula frozen as a function from numbers to a number.
 
 use std::cell::Cell;
+use std::mem::ManuallyDrop;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -14,6 +15,7 @@ use crate::error::{Error, Result, error, quoted};
 use crate::hashing::HashSet;
 use crate::ir::Variable;
 use crate::ir::code::{Code, Links, SiteId, Tables};
+use crate::jit::Loops;
 use crate::limits::{Limits, Meter, Signal};
 use crate::optimise::{Optimised, Request, Setting, Survey, flatten, optimise};
 use crate::runtime::{BareFunction, LeafEntry, Run, Setup, Status, shielded};
@@ -29,18 +31,20 @@ pub struct Kernel(pub(super) Arc<Sealed>);
 pub(super) struct Sealed {
     /// First, where the header finds it.
     entry: LeafEntry,
-    executable: Executable,
+    pub executable: Executable,
     /// Boxed, because a leaf's code holds its address.
     tables: Box<Tables>,
     code: Code,
     pub columns: Option<Plan>,
+    /// Runs in place of `columns` for the layouts that it has code for.
+    pub loops: Option<Loops>,
     /// Absent in a numeric kernel.
     workspaces: Option<Workspaces>,
     pub source: Arc<Source>,
     /// The place of the value that the source gives.
     pub result_span: Span,
     pub signal: Arc<Signal>,
-    limits: Limits,
+    pub limits: Limits,
     adopt: Adopt,
     param_count: usize,
 }
@@ -70,9 +74,17 @@ unsafe extern "C" fn enter_run(kernel: *const (), out: *mut f64, args: *const f6
         let sealed = &*kernel.cast::<Sealed>();
         // A second owner lets a callback free the kernel. Threads would contend for the count, so only then.
         let _owner = sealed.tables.calls_back.then(|| Kernel::share_raw(kernel));
-        let outcome = shielded(|| sealed.call(std::slice::from_raw_parts(args, sealed.param_count)));
-        outcome.map(|number| out.write(number)).map_or_else(|error| error.kind() as Status, |()| 0)
+        let outcome = if sealed.executable.is_numeric {
+            sealed.with_numeric_run(sealed.signal.read(), |run| sealed.executable.run_to_number(run, args))
+        } else {
+            shielded(|| sealed.call(std::slice::from_raw_parts(args, sealed.param_count)))
+        };
+        match outcome {
+            Ok(number) => out.write(number),
+            Err(error) => return error.kind() as Status,
+        }
     }
+    0
 }
 
 impl Context {
@@ -181,13 +193,17 @@ impl State {
             wants_bare_function: true,
         };
         let executable = Executable::new(&code, &tables, &links, &target)?;
+        let flat = flatten(&code);
         Ok(Sealed {
             entry: match &executable.backend {
                 _ if !executable.is_leaf => enter_run,
                 Backend::Machine(code) => code.leaf_entry(),
                 Backend::Interpreter(_) => enter_leaf,
             },
-            columns: flatten(&code).and_then(|routine| Plan::new(&routine, options.level)),
+            columns: flat.as_ref().and_then(|routine| Plan::new(routine, options.level)),
+            loops: flat
+                .filter(|_| executable.tier() == Tier::MachineCode)
+                .and_then(|routine| Loops::new(routine, options.level)),
             workspaces: (!code.is_numeric())
                 .then(|| Workspaces::new(&links.constants, limits.memory))
                 .transpose()?,
@@ -252,6 +268,18 @@ impl Kernel {
     }
 
     /// # Safety
+    /// `raw` is null, or the address of a kernel that outlives the result.
+    #[inline(always)]
+    pub(crate) unsafe fn borrow_raw(raw: *const ()) -> Option<ManuallyDrop<Kernel>> {
+        // SAFETY: passed on from the caller.
+        if raw.is_null() { None } else { Some(ManuallyDrop::new(unsafe { Kernel::from_raw(raw) })) }
+    }
+
+    pub(crate) fn calls_back(&self) -> bool {
+        self.0.tables.calls_back
+    }
+
+    /// # Safety
     /// `raw` is the address of a live kernel.
     pub(crate) unsafe fn share_raw(raw: *const ()) -> Kernel {
         // SAFETY: passed on from the caller.
@@ -271,6 +299,28 @@ impl Kernel {
 }
 
 impl Sealed {
+    #[inline(always)]
+    fn setup<'a>(&'a self, links: &'a Links, seen: u64) -> Setup<'a> {
+        let mut meter = Meter::new(self.limits.steps, &self.signal, None);
+        meter.seen = seen;
+        Setup {
+            meter,
+            tables: &self.tables,
+            links,
+            limits: &self.limits,
+            adopt: self.adopt,
+            needs_context: false,
+        }
+    }
+
+    /// Lends a run for numeric code that is no leaf.
+    #[inline(always)]
+    pub fn with_numeric_run<T>(&self, seen: u64, body: impl FnOnce(*mut Run) -> Result<T>) -> Result<T> {
+        // Empty links own nothing.
+        let no_links = ManuallyDrop::new(Links::NONE);
+        Run::with_numbers(self.setup(&no_links, seen), body)
+    }
+
     #[inline]
     fn call(&self, args: &[f64]) -> Result<f64> {
         self.with_workspace(|workspace| self.call_with(workspace, args, self.signal.read()))
@@ -308,19 +358,9 @@ impl Sealed {
                     .unwrap_or_else(|| Error::internal("a leaf failed nowhere"))),
             }
         } else {
-            let no_links = Links::default();
-            let mut meter =
-                Meter::new(self.limits.steps, &self.signal, workspace.map(|workspace| &workspace.heap));
-            meter.seen = seen;
-            let links = workspace.map_or(&no_links, |workspace| &workspace.links);
-            let setup = Setup {
-                meter,
-                tables: &self.tables,
-                links,
-                limits: &self.limits,
-                adopt: self.adopt,
-                needs_context: false,
-            };
+            let no_links = Links::NONE;
+            let mut setup = self.setup(workspace.map_or(&no_links, |workspace| &workspace.links), seen);
+            setup.meter.heap = workspace.map(|workspace| &workspace.heap);
             Run::with(setup, |run| {
                 // SAFETY: the run is new and has this code's tables and constants, and the arguments are there.
                 let result = unsafe { self.executable.run(run, args.as_ptr()) }?;

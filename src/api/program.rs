@@ -15,7 +15,7 @@ use crate::error::{Error, Result, error, quoted};
 use crate::ir::code::{Links, SiteId, Tables, Tag};
 use crate::ir::tree::{Function, Unit};
 use crate::ir::{Callable, Kept, Num, Shape, Variable, Watcher};
-use crate::limits::Meter;
+use crate::limits::{Limits, Meter};
 use crate::optimise::{Assumptions, Optimised, Request, Setting, Survey, optimise};
 use crate::runtime::{Gate, GateEntry, LeafEntry, Run, Setup, Status, is_in_callback, shielded};
 use crate::source::{Source, Span};
@@ -88,6 +88,33 @@ unsafe extern "C" fn enter_with_checks(program: *const (), out: *mut f64, _: *mu
         // SAFETY: an entry is called with a writable output.
         Ok(number) => unsafe { out.write(number) },
         Err(error) => return program.context.record(error),
+    }
+    0
+}
+
+/// # Safety
+/// `raw` comes from a live `Rc`.
+#[inline(always)]
+unsafe fn shared<T>(raw: *const T) -> Rc<T> {
+    // SAFETY: passed on from the caller.
+    unsafe {
+        Rc::increment_strong_count(raw);
+        Rc::from_raw(raw)
+    }
+}
+
+/// The entry of an armed program that is numeric and no leaf. Its gate's second word is its code.
+unsafe extern "C" fn enter_run(program: *const (), out: *mut f64, prepared: *mut f64, _: f64) -> Status {
+    // SAFETY: an entry is called with its own gate and a writable output. The second owners let a callback free the
+    // program, or change what its code assumes.
+    unsafe {
+        let (program, prepared) = (shared(program.cast::<Compiled>()), shared(prepared.cast::<Prepared>()));
+        let limits = program.context.limits.get();
+        let setup = program.setup(&prepared, &limits);
+        match Run::with_numbers(setup, |run| prepared.executable.run_to_number(run, std::ptr::null())) {
+            Ok(number) => out.write(number),
+            Err(error) => return program.context.record(error.within(&program.source)),
+        }
     }
     0
 }
@@ -207,10 +234,7 @@ impl Program {
     /// `raw` is the address of a live program.
     pub(crate) unsafe fn share_raw(raw: *const ()) -> Program {
         // SAFETY: passed on from the caller.
-        unsafe {
-            Rc::increment_strong_count(raw.cast::<Compiled>());
-            Program::from_raw(raw)
-        }
+        Program(unsafe { shared(raw.cast()) })
     }
 
     /// Runs a program, and records a failure on its context.
@@ -233,6 +257,14 @@ impl Compiled {
         self.gate.set(Gate { entry, first: self.handle.get(), second: std::ptr::null_mut() });
     }
 
+    #[inline(always)]
+    fn setup<'a>(&'a self, Prepared { tables, links, .. }: &'a Prepared, limits: &'a Limits) -> Setup<'a> {
+        let context = &*self.context;
+        let mut meter = Meter::new(limits.steps, &context.signal, Some(&context.heap));
+        (meter.random, meter.read_only) = (Some(&context.random), self.options.read_only);
+        Setup { meter, tables, links, limits, adopt: context.dialect.adopt, needs_context: true }
+    }
+
     /// Runs it, and has `finish` make something of the value while the run's steps still count.
     #[inline]
     fn run<T>(self: &Rc<Self>, finish: impl FnOnce(&mut Meter, Value) -> Result<T>) -> Result<T> {
@@ -249,28 +281,17 @@ impl Compiled {
             .map_err(|error| error.at(self.span).within(&self.source));
         }
         let prepared = ready.map_or_else(|| self.arm(), Ok)?;
-        let Prepared { executable, tables, links, .. } = &*prepared;
-        let limits = context.limits.get();
-        let mut meter = Meter::new(limits.steps, &context.signal, Some(&context.heap));
-        meter.random = Some(&context.random);
-        meter.read_only = self.options.read_only;
+        let (executable, limits) = (&prepared.executable, context.limits.get());
+        let mut setup = self.setup(&prepared, &limits);
         if executable.is_leaf {
             let mut number = 0.0;
             // SAFETY: the program is armed, and has no arguments.
             return match unsafe { executable.call_leaf(std::ptr::null(), &raw mut number) } {
-                0 => finish(&mut meter, prepared.retyped(Num::new(number, executable.result).boxed()))
+                0 => finish(&mut setup.meter, prepared.retyped(Num::new(number, executable.result).boxed()))
                     .map_err(|error| error.at(self.span).within(&self.source)),
                 _ => Err(context.last_error()),
             };
         }
-        let setup = Setup {
-            meter,
-            tables,
-            links,
-            limits: &limits,
-            adopt: context.dialect.adopt,
-            needs_context: true,
-        };
         // SAFETY: the run is new and has this code's tables; the program is armed, and has no arguments.
         let outcome = Run::with(setup, |run| unsafe {
             let result = prepared.retyped(executable.run(run, std::ptr::null())?);
@@ -320,8 +341,12 @@ impl Compiled {
         }
         prepared.assumptions.watch();
         let gives_a_number = prepared.links.result_tag.is_none_or(|tag| !tag.may_be_none);
-        if prepared.executable.is_leaf && gives_a_number && !prepared.is_warming {
+        if prepared.executable.is_numeric && gives_a_number && !prepared.is_warming {
             match &prepared.executable.backend {
+                _ if !prepared.executable.is_leaf => {
+                    let second = Rc::as_ptr(&prepared).cast_mut().cast();
+                    self.gate.set(Gate { entry: enter_run, first: self.handle.get(), second });
+                }
                 Backend::Machine(code) => {
                     // SAFETY: a program's leaf reads only its second argument.
                     self.enter_by(unsafe { std::mem::transmute::<LeafEntry, GateEntry>(code.leaf_entry()) })

@@ -3,11 +3,10 @@
 use std::mem::MaybeUninit;
 use std::ops::Range;
 
+use super::calls::takes_slices;
 use super::lanes::{LANES, Lanes, row_by_row};
-use super::{Column, MAX_BLOCK_ROWS, MAX_SLOTS, Plan, SCRATCH_NUMBERS, Step};
+use super::{Column, MAX_BLOCK_ROWS, MAX_SLOTS, Plan, SCRATCH_NUMBERS, Step, call_on_slices};
 use crate::ir::code::{Operand, Pure};
-use crate::math::elementary::pow_block;
-use crate::math::ops::{Binary, small_whole};
 
 #[repr(align(64))]
 struct Aligned<const N: usize>([f64; N]);
@@ -33,7 +32,7 @@ impl Plan {
         rows: Range<usize>,
         inputs: &[Column],
         output: Column,
-        may_go_on: impl Fn() -> bool,
+        may_go_on: &dyn Fn() -> bool,
     ) -> usize {
         let mut scratch = MaybeUninit::<Aligned<SCRATCH_NUMBERS>>::uninit();
         let slots = &mut [const { MaybeUninit::uninit() }; MAX_SLOTS];
@@ -124,8 +123,7 @@ impl Block<'_> {
             // Work on numbers that are the same in every row is done for one vector.
             let advance = a.advance | b.advance | c.advance;
             let rows = (self.rows * advance).max(LANES);
-            let takes_slices = matches!(value, Pure::Binary(Binary::Pow | Binary::Power, ..))
-                || matches!(value, Pure::Unary(op, _) if op.elementary().is_some());
+            let takes_slices = takes_slices(value);
             let output = output.filter(|_| advance != 0 && !takes_slices);
             let to = output.unwrap_or(self.storage(slot));
             if takes_slices {
@@ -147,32 +145,21 @@ impl Block<'_> {
         // operands, and it is written before it is made a slice.
         unsafe {
             let slice = |lanes: Lanes, room: *mut f64| {
-                if lanes.advance == 0 {
-                    (0..rows)
-                        .step_by(LANES)
-                        .for_each(|row| room.add(row).copy_from_nonoverlapping(lanes.start, LANES));
+                if lanes.advance == 1 && lanes.start.is_aligned() {
+                    return std::slice::from_raw_parts(lanes.start, rows);
                 }
-                std::slice::from_raw_parts(if lanes.advance == 0 { room } else { lanes.start }, rows)
+                let mut row = 0;
+                while row < rows {
+                    let from = lanes.start.add(row * lanes.advance);
+                    room.add(row).cast::<[f64; LANES]>().write(from.cast::<[f64; LANES]>().read_unaligned());
+                    row += LANES;
+                }
+                std::slice::from_raw_parts(room, rows)
             };
             to.write_bytes(0, rows);
-            let (xs, out) = (slice(a, room_for_a), std::slice::from_raw_parts_mut(to, rows));
-            match *value {
-                Pure::Unary(op, _) => {
-                    op.elementary().into_iter().for_each(|function| function.block(self.plan.level, xs, out))
-                }
-                Pure::Binary(op, ..) => {
-                    let ys = slice(b, room_for_b);
-                    pow_block(self.plan.level, xs, ys, out);
-                    if op == Binary::Power {
-                        let by_products = out
-                            .iter_mut()
-                            .zip(xs.iter().zip(ys))
-                            .filter(|(_, (_, y))| small_whole(**y).is_some());
-                        by_products.for_each(|(out, (&x, &y))| *out = op.apply(x, y));
-                    }
-                }
-                _ => {}
-            }
+            let xs = slice(a, room_for_a);
+            let ys = if a.start == b.start { xs } else { slice(b, room_for_b) };
+            call_on_slices(self.plan.level, value, xs, ys, std::slice::from_raw_parts_mut(to, rows));
         }
     }
 }

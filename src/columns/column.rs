@@ -22,31 +22,39 @@ pub(crate) struct Column {
 
 impl Column {
     #[inline(always)]
-    fn address<T>(self, row: usize) -> *mut T {
+    pub fn address<T>(self, row: usize) -> *mut T {
         self.data.wrapping_offset(self.stride.wrapping_mul(row.cast_signed())).cast()
     }
 
-    /// The doubles from `row` on, if they lie as in a slice.
+    /// The doubles from `row` on, if they lie side by side.
     #[inline(always)]
     pub(super) fn as_doubles(self, row: usize) -> Option<*mut f64> {
-        (self.element == Element::F64 && self.stride == 8 && self.data.cast::<f64>().is_aligned())
-            .then(|| self.address(row))
+        if self.element == Element::F64 && self.stride == 8 { Some(self.address(row)) } else { None }
     }
 
+    #[inline(always)]
     pub unsafe fn get(self, row: usize) -> f64 {
-        let mut number = 0.0;
         // SAFETY: the contract of `Column`.
-        unsafe { self.read(row, 1, &raw mut number) };
-        number
+        unsafe {
+            match self.element {
+                Element::F64 => self.address::<f64>(row).read_unaligned(),
+                Element::F32 => self.address::<f32>(row).read_unaligned().into(),
+                Element::I32 => self.address::<i32>(row).read_unaligned().into(),
+            }
+        }
     }
 
+    #[inline(always)]
     pub unsafe fn set(self, row: usize, number: f64) -> Result<()> {
         // SAFETY: the contract of `Column`.
-        if unsafe { self.write(row, 1, Lanes { start: &raw const number, advance: 0 }) } {
-            Ok(())
-        } else {
-            Err((&BEYOND_I32).into())
+        unsafe {
+            match self.element {
+                Element::F64 => self.address::<f64>(row).write_unaligned(number),
+                Element::F32 => self.address::<f32>(row).write_unaligned(number as f32),
+                Element::I32 => self.address::<i32>(row).write_unaligned(to_i32(number).ok_or(&BEYOND_I32)?),
+            }
         }
+        Ok(())
     }
 
     /// Reads `count` rows from `first` on into `to`.
@@ -92,8 +100,20 @@ impl Column {
 
     #[inline(always)]
     fn each_row<T>(self, first: usize, count: usize, mut visit: impl FnMut(usize, *mut T)) {
-        for index in 0..count {
-            visit(index, self.address(first + index));
+        let (mut index, mut row) = (0, self.address::<T>(first));
+        macro_rules! advance {
+            ($($turn:tt)*) => {$(
+                visit(index + $turn, row);
+                row = row.wrapping_byte_offset(self.stride);
+            )*};
+        }
+        while index + 4 <= count {
+            advance!(0 1 2 3);
+            index += 4;
+        }
+        while index < count {
+            advance!(0);
+            index += 1;
         }
     }
 }

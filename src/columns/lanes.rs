@@ -8,7 +8,7 @@ use crate::math::Level;
 /// As many doubles as the widest vector holds. A block has a multiple of this many rows.
 pub(super) const LANES: usize = 8;
 
-/// Every function needs as many rows as it is told to be there.
+/// Every function needs as many rows as it is told to be there. They need not be aligned.
 #[derive(Clone, Copy)]
 pub(super) struct Lanes {
     pub start: *const f64,
@@ -33,16 +33,30 @@ impl Lanes {
     #[inline(always)]
     pub unsafe fn get(self, row: usize) -> f64 {
         // SAFETY: the contract of `Lanes`.
-        unsafe { *self.start.add(row * self.advance) }
+        unsafe { self.start.add(row * self.advance).read_unaligned() }
     }
 
     /// Whether any of these flags is 1.
     pub unsafe fn any(self, rows: usize) -> bool {
-        // SAFETY: the contract of `Lanes`.
-        let flags = unsafe {
-            std::slice::from_raw_parts(self.start.cast::<[u64; 4]>(), (rows * self.advance).max(LANES) / 4)
-        };
-        flags.iter().fold(0, |seen, [a, b, c, d]| seen | (a | b) | (c | d)) != 0
+        let (mut next, mut seen) = (self.start.cast::<[u64; LANES]>(), 0);
+        let end = self.start.wrapping_add((rows * self.advance).max(LANES)).cast();
+        while next < end {
+            // SAFETY: the contract of `Lanes`.
+            let [a, b, c, d, e, f, g, h] = unsafe { next.read_unaligned() };
+            (seen, next) = (seen | (a | b | c | d) | (e | f | g | h), next.wrapping_add(1));
+        }
+        seen != 0
+    }
+}
+
+/// What `value` gives for operands with these numbers.
+pub(crate) fn at_one_row(value: &Pure, a: f64, b: f64, c: f64) -> f64 {
+    match *value {
+        Pure::Copy(_) => a,
+        Pure::Unary(op, _) => op.apply(a),
+        Pure::Binary(op, ..) => op.apply(a, b),
+        Pure::Select(..) => std::hint::select_unpredictable(a != 0.0, b, c),
+        Pure::Native(function, ..) => (function.call)(a, b),
     }
 }
 
@@ -50,14 +64,6 @@ impl Lanes {
 pub(super) unsafe fn row_by_row(value: &Pure, &[a, b, c]: &[Lanes; 3], rows: usize, to: *mut f64) {
     for row in 0..rows {
         // SAFETY: the contract of `Lanes`.
-        unsafe {
-            *to.add(row) = match *value {
-                Pure::Copy(_) => a.get(row),
-                Pure::Unary(op, _) => op.apply(a.get(row)),
-                Pure::Binary(op, ..) => op.apply(a.get(row), b.get(row)),
-                Pure::Select(..) => if a.get(row) != 0.0 { b } else { c }.get(row),
-                Pure::Native(function, ..) => (function.call)(a.get(row), b.get(row)),
-            };
-        }
+        unsafe { to.add(row).write_unaligned(at_one_row(value, a.get(row), b.get(row), c.get(row))) };
     }
 }

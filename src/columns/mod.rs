@@ -1,6 +1,7 @@
 //! Runs a kernel on blocks of rows that fit the first-level cache, one operation at a time, on vector instructions.
 
 mod block;
+mod calls;
 mod column;
 mod lanes;
 #[cfg(target_arch = "x86_64")]
@@ -9,7 +10,10 @@ mod x64;
 use crate::ir::code::{Inst, Operand, Pure, Routine};
 use crate::ir::lifetimes::{Slots, lifetimes};
 use crate::math::Level;
+pub(crate) use calls::call_on_slices;
 pub(crate) use column::{Column, Element};
+#[cfg(all(machine_code, target_arch = "x86_64"))]
+pub(crate) use lanes::at_one_row;
 use lanes::{LANES, OnVectors, on_vectors};
 
 /// The numbers of all of a block's slots. With its inputs and its output they fill a 32 KiB cache.
@@ -48,7 +52,7 @@ impl Plan {
         let step = |inst: &Inst| match *inst {
             Inst::Param { to, index } => Some(Step::Input { to: slots.of(to), index }),
             Inst::Set { to, value } => {
-                Some(Step::Compute { to: slots.of(to), value: value.with_operands(placed) })
+                Some(Step::Compute { to: slots.of(to), value: value.on(value.operands().map(placed)) })
             }
             Inst::Check { test, .. } => Some(Step::FailIfAny(placed(test.a))),
             _ => None,

@@ -3,7 +3,6 @@
 use std::ptr::null_mut;
 
 use libc::{c_char, c_void, ptrdiff_t};
-use smallvec::SmallVec;
 
 use super::boundary::{
     bytes, null_argument, or_neutral, produce, store_if_wanted, utf8, value_handle, with_context,
@@ -79,6 +78,7 @@ unsafe fn reporting(report: *mut *mut expr_report, call: impl FnOnce() -> Result
     status
 }
 
+#[inline(always)]
 fn column(data: *mut c_void, stride: ptrdiff_t, element: i32, rows: usize) -> Result<Column> {
     let element = match element {
         EXPR_F64 => Element::F64,
@@ -195,8 +195,10 @@ pub unsafe extern "C" fn expr_kernel_map_report(
     // SAFETY: the header's rules for pointers; each column has `rows` rows.
     unsafe {
         reporting(report, || {
-            let kernel = share(kernel)?;
-            let output = output.as_ref().ok_or_else(|| null_argument("output"))?;
+            let kernel = Kernel::borrow_raw(kernel.cast()).ok_or_else(|| null_argument("kernel"))?;
+            // A second owner lets a callback free the kernel. Threads would contend for the count, so only then.
+            let _owner = kernel.calls_back().then(|| Kernel::clone(&kernel));
+            let Some(output) = output.as_ref() else { return Err(null_argument("output")) };
             let output = column(output.data, output.stride, output.r#type, rows)?;
             if output.stride == 0 && rows > 1 {
                 return Err(Error::new(
@@ -204,14 +206,22 @@ pub unsafe extern "C" fn expr_kernel_map_report(
                     "the output's stride is 0, so every row would overwrite the last",
                 ));
             }
-            let inputs = array(inputs, kernel.param_count(), "inputs")?.iter();
-            let inputs = inputs.map(|input| column(input.data.cast_mut(), input.stride, input.r#type, rows));
-            kernel.map_raw(rows, &inputs.collect::<Result<SmallVec<[Column; 8]>>>()?, output).map_err(
-                |failure| {
-                    store_if_wanted(failed_row, failure.row);
-                    failure.error
-                },
-            )
+            let inputs = array(inputs, kernel.param_count(), "inputs")?;
+            let (mut few, mut many);
+            let columns = if inputs.len() <= 8 {
+                few = [output; 8];
+                &mut few[..inputs.len()]
+            } else {
+                many = vec![output; inputs.len()];
+                &mut many[..]
+            };
+            for (index, input) in inputs.iter().enumerate() {
+                columns[index] = column(input.data.cast_mut(), input.stride, input.r#type, rows)?;
+            }
+            kernel.map_raw(rows, columns, output).map_err(|failure| {
+                store_if_wanted(failed_row, failure.row);
+                failure.error
+            })
         })
     }
 }

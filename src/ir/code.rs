@@ -47,8 +47,8 @@ impl Pure {
         }
     }
 
-    pub fn with_operands(self, change: impl Fn(Operand) -> Operand) -> Pure {
-        let [a, b, c] = self.operands().map(change);
+    /// The same computation on other operands, given as [`Pure::operands`] gives them.
+    pub fn on(self, [a, b, c]: [Operand; 3]) -> Pure {
         match self {
             Pure::Copy(_) => Pure::Copy(a),
             Pure::Unary(op, _) => Pure::Unary(op, a),
@@ -342,6 +342,11 @@ pub(crate) struct Links {
     pub constants: Vec<Value>,
     pub resolver: Option<Rc<Resolver>>,
     pub result_tag: Option<ResultTag>,
+}
+
+impl Links {
+    pub const NONE: Links =
+        Links { variables: Vec::new(), constants: Vec::new(), resolver: None, result_tag: None };
 }
 
 pub(crate) struct Code {

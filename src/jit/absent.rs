@@ -1,5 +1,10 @@
 //! Stands in for the `jit` module in a build that has no machine code.
 
+#[path = "loops/absent.rs"]
+mod loops;
+
+pub(crate) use loops::Loops;
+
 use crate::error::Result;
 use crate::ir::code::{Code, Links, Tables};
 use crate::math::Level;

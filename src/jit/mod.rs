@@ -16,6 +16,8 @@ mod effects;
 mod emitter;
 mod helpers;
 mod layout;
+#[cfg_attr(not(target_arch = "x86_64"), path = "loops/absent.rs")]
+mod loops;
 mod operands;
 mod pages;
 mod slow_ways;
@@ -30,6 +32,7 @@ use crate::ir::code::{Code, Links, Tables};
 use crate::math::Level;
 use crate::runtime::{BareFunction, Convention, LeafEntry, Run, Status};
 use emitter::{Job, assemble};
+pub(crate) use loops::Loops;
 use pages::Mapping;
 pub(crate) use pages::Pages;
 
@@ -89,7 +92,7 @@ impl MachineCode {
 
     /// # Safety
     /// The code is of [`Convention::Run`]; otherwise as for [`Bytecode::run`](crate::interp::Bytecode::run).
-    #[inline]
+    #[inline(always)]
     pub unsafe fn run(&self, run: *mut Run, args: *const f64) -> Result<()> {
         // SAFETY: passed on from the caller.
         unsafe {

@@ -71,7 +71,7 @@ impl Drop for Spill {
 
 impl Run<'_> {
     /// Makes the top level's frame, of `slots` slots, after the statics.
-    #[inline]
+    #[inline(always)]
     pub fn first_frame(&mut self, slots: u32) -> Result<*mut f64> {
         let needed = self.tables.static_count as usize + slots as usize;
         if self.base.wrapping_add(needed) > self.end {

@@ -7,7 +7,7 @@ mod callbacks;
 mod frames;
 
 use std::cell::Cell;
-use std::mem::MaybeUninit;
+use std::mem::{ManuallyDrop, MaybeUninit};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::null_mut;
 
@@ -104,7 +104,7 @@ pub(crate) struct Run<'a> {
 }
 
 /// Turns a panic into an error, since none may reach the host or unwind through machine code.
-#[inline]
+#[inline(always)]
 pub(crate) fn shielded<T>(call: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|_| Err(Error::internal("it panicked")))
 }
@@ -136,10 +136,28 @@ impl<'a> Run<'a> {
     /// Calls `body` with a new run, which shares the steps and the call depth of the one that it is nested in.
     #[inline(always)]
     pub fn with<T>(setup: Setup<'a>, body: impl FnOnce(*mut Run<'a>) -> Result<T>) -> Result<T> {
+        Run::around(setup, true, body)
+    }
+
+    /// As [`Run::with`], and quicker, for code that makes no values.
+    #[inline(always)]
+    pub fn with_numbers<T>(setup: Setup<'a>, body: impl FnOnce(*mut Run<'a>) -> Result<T>) -> Result<T> {
+        Run::around(setup, false, body)
+    }
+
+    #[inline(always)]
+    fn around<T>(
+        setup: Setup<'a>,
+        has_values: bool,
+        body: impl FnOnce(*mut Run<'a>) -> Result<T>,
+    ) -> Result<T> {
+        // Finding a thread's variable takes a call in a shared library, so it is done once.
+        // SAFETY: the variable has no destructor, so it lasts as long as this thread.
+        let current = unsafe { &*CURRENT.with(std::ptr::from_ref) };
         let Setup { meter, tables, links, limits, adopt, needs_context } = setup;
         let mut slots = MaybeUninit::<[f64; INLINE_SLOTS]>::uninit();
         let base = slots.as_mut_ptr().cast::<f64>();
-        let mut run = Run {
+        let mut run = ManuallyDrop::new(Run {
             meter,
             depth_left: limits.call_depth,
             base,
@@ -158,22 +176,29 @@ impl<'a> Run<'a> {
             needs_context,
             error: None,
             host_failure: None,
-            outer: CURRENT.get(),
+            outer: current.get(),
             nesting: 0,
-        };
+        });
+        // Until it has started, a run owns nothing.
         let payer = if run.outer.is_null() { None } else { run.nest()? };
-        let (outer, run) = (run.outer, &raw mut run);
+        let (outer, run) = (run.outer, &raw mut *run);
         if tables.calls_back {
-            CURRENT.set(run.cast());
+            current.set(run.cast());
         }
         let outcome = shielded(|| body(run));
         if tables.calls_back {
-            CURRENT.set(outer);
+            current.set(outer);
         }
         if let Some((payer, steps_before)) = payer {
             // SAFETY: this run is over, and the other waits in a callback further up the stack.
             let (spent, meter) = unsafe { (steps_before - (*run).meter.steps_left(), &mut (*payer).meter) };
             meter.set_steps_left(meter.steps_left() - spent);
+        }
+        // SAFETY: the run is over, and is not used again.
+        unsafe {
+            if has_values || outcome.is_err() || (*run).spill.is_some() {
+                run.drop_in_place();
+            }
         }
         outcome
     }
@@ -200,13 +225,13 @@ impl<'a> Run<'a> {
     }
 
     /// What a status from compiled code stands for.
-    #[inline]
+    #[inline(always)]
     pub fn outcome(&mut self, status: Status) -> Result<()> {
-        if status == 0 {
-            Ok(())
-        } else {
-            Err(self.error.take().unwrap_or_else(|| Error::internal("a failure has no error")))
+        #[cold]
+        fn failure(run: &mut Run) -> Error {
+            run.error.take().unwrap_or_else(|| Error::internal("a failure has no error"))
         }
+        if status == 0 { Ok(()) } else { Err(failure(self)) }
     }
 
     /// Keeps the error that ends the run, placed at `site` or at the call in this source that led there.

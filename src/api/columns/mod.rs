@@ -1,11 +1,15 @@
 //! A kernel over many rows.
 
+#[cfg(test)]
+mod tests;
+
 use smallvec::{SmallVec, smallvec};
 
 use super::kernel::Sealed;
 use super::{Kernel, Tier};
 use crate::columns::{Column, Element};
 use crate::error::{Error, Result, error};
+use crate::runtime::is_in_callback;
 
 /// The values of one parameter, row by row.
 #[derive(Clone, Copy, Debug)]
@@ -93,18 +97,29 @@ impl Kernel {
         output: Column,
     ) -> Result<(), RowError> {
         let (kernel, seen) = (&*self.0, self.0.signal.read());
+        let may_go_on = || kernel.signal.read() == seen || kernel.signal.check(seen).is_ok();
+        let fused = match &kernel.loops {
+            Some(loops) if rows > 0 => loops.code_for(inputs, &output),
+            _ => None,
+        };
         let mut done = 0;
         while done < rows {
-            let mut limit = rows;
-            if let Some(plan) = &kernel.columns {
-                // SAFETY: passed on from the caller.
-                done = unsafe { plan.run(done..rows, inputs, output, || kernel.signal.check(seen).is_ok()) };
-                // It stops before a block in which a row fails. One row at a time finds which, and why.
-                limit = rows.min(done + plan.block_rows());
+            // SAFETY: passed on from the caller; the code is for these columns.
+            unsafe {
+                done = match (fused, &kernel.columns) {
+                    (Some(fused), _) => fused.run(done..rows, inputs, &output, may_go_on),
+                    (None, Some(plan)) => plan.run(done..rows, inputs, output, &may_go_on),
+                    (None, None) => done,
+                };
+                // They stop a little before a row that fails. One row at a time finds which, and why.
+                if done < rows {
+                    let limit =
+                        kernel.columns.as_ref().map_or(rows, |plan| rows.min(done + plan.block_rows()));
+                    kernel
+                        .map_rows(&mut done, limit, inputs, output, seen)
+                        .map_err(|error| RowError { row: done, error: error.within(&kernel.source) })?;
+                }
             }
-            // SAFETY: passed on from the caller.
-            unsafe { kernel.map_rows(&mut done, limit, inputs, output, seen) }
-                .map_err(|error| RowError { row: done, error: error.within(&kernel.source) })?;
         }
         Ok(())
     }
@@ -115,6 +130,7 @@ impl Sealed {
     ///
     /// # Safety
     /// As for [`Kernel::map_raw`], with at least `limit` rows.
+    #[inline(never)]
     unsafe fn map_rows(
         &self,
         row: &mut usize,
@@ -124,19 +140,39 @@ impl Sealed {
         seen: u64,
     ) -> Result<()> {
         let mut args: SmallVec<[f64; 16]> = smallvec![0.0; inputs.len()];
-        self.with_workspace(|mut workspace| {
+        let mut each_row = |call: &mut dyn FnMut(&[f64]) -> Result<f64>| {
+            let args = &mut args[..inputs.len()];
             while *row < limit {
-                self.signal.check(seen)?;
+                if self.signal.read() != seen {
+                    self.signal.check(seen)?;
+                }
                 // SAFETY: passed on from the caller.
                 unsafe {
-                    args.iter_mut().zip(inputs).for_each(|(arg, input)| *arg = input.get(*row));
-                    output
-                        .set(*row, self.call_with(workspace.as_deref_mut(), &args, seen)?)
-                        .map_err(|error| error.at(self.result_span))?;
+                    let mut index = 0;
+                    while index < inputs.len() {
+                        args[index] = inputs[index].get(*row);
+                        index += 1;
+                    }
+                    if let Err(error) = output.set(*row, call(args)?) {
+                        return Err(error.at(self.result_span));
+                    }
                 }
                 *row += 1;
             }
             Ok(())
+        };
+        // In a callback each row is a nested run of its own, which the outer run pays for.
+        if !self.executable.is_numeric || self.executable.is_leaf || is_in_callback() {
+            return self.with_workspace(|mut workspace| {
+                each_row(&mut |args| self.call_with(workspace.as_deref_mut(), args, seen))
+            });
+        }
+        self.with_numeric_run(seen, |run| {
+            // SAFETY: a row that succeeds leaves the run as it found it, but for its steps.
+            each_row(&mut |args| unsafe {
+                (*run).meter.set_steps_left(self.limits.steps);
+                self.executable.run_to_number(run, args.as_ptr())
+            })
         })
     }
 }
