@@ -94,7 +94,7 @@ impl Heap {
     }
 
     /// Counts `bytes` that are about to be allocated.
-    #[inline]
+    #[inline(always)]
     pub fn take(&self, bytes: usize) -> Result<()> {
         match self.used.get().checked_add(bytes) {
             Some(used) if used <= self.limit.get() => self.used.set(used),
@@ -120,7 +120,7 @@ impl Heap {
         self.used.get()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn give_back(&self, bytes: usize) {
         self.used.set(self.used.get() - bytes);
     }
@@ -151,7 +151,7 @@ pub(crate) struct Charge {
 }
 
 impl Charge {
-    #[inline]
+    #[inline(always)]
     pub fn new(heap: &Rc<Heap>, bytes: usize) -> Result<Charge> {
         heap.take(bytes)?;
         Ok(Charge { heap: Rc::clone(heap), bytes })
@@ -178,7 +178,7 @@ impl Charge {
 }
 
 impl Drop for Charge {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         self.heap.give_back(self.bytes);
     }
@@ -237,14 +237,14 @@ impl<'a> Meter<'a> {
     }
 
     /// Spends steps on work that is about to be done.
-    #[inline]
+    #[inline(always)]
     pub fn work(&mut self, steps: usize) -> Result<()> {
-        self.fuel -= steps.min(1 << 60) as i64;
+        self.fuel -= if (steps as u64) < 1 << 60 { steps as i64 } else { 1 << 60 };
         if self.fuel < 0 { self.refuel() } else { Ok(()) }
     }
 
     /// Spends steps on copying, comparing or hashing bytes.
-    #[inline]
+    #[inline(always)]
     pub fn work_on_bytes(&mut self, bytes: usize) -> Result<()> {
         self.work(bytes / BYTES_PER_STEP)
     }
@@ -273,9 +273,9 @@ impl<'a> Meter<'a> {
         self.reserve = steps - self.fuel;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn heap(&self) -> Result<&'a Rc<Heap>> {
-        self.heap.ok_or_else(|| Error::internal("a numeric run made a value"))
+        if let Some(heap) = self.heap { Ok(heap) } else { Err(Error::internal("a numeric run made a value")) }
     }
 
     /// Counts `bytes` that are about to be allocated.

@@ -115,7 +115,7 @@ impl Executable {
         unsafe {
             let number = self.run_to_number(run, args)?;
             Ok(if self.result == Ty::Boxed {
-                (*run).returned.take()
+                (*run).boxes.take_result()
             } else {
                 Num::new(number, self.result).boxed()
             })

@@ -3,12 +3,9 @@
 use smallvec::SmallVec;
 
 use crate::error::Result;
-use crate::ir::{Num, Operation};
+use crate::ir::{Num, Operation, STEPS_PER_LIST};
 use crate::limits::Meter;
 use crate::value::{List, Opened, Rebuild, Value};
-
-/// Steps for the allocation of a list inside the result.
-const STEPS_PER_LIST: usize = 4;
 
 type Operands = SmallVec<[Value; 4]>;
 
@@ -21,7 +18,7 @@ pub(super) enum Spread {
 
 pub(super) type Rule = fn(&mut Meter, &Operation, &mut [Value]) -> Result<Spread>;
 
-#[inline]
+#[inline(always)]
 fn element(operand: &Value, index: usize) -> &Value {
     if let Value::List(list) = operand { &list[index] } else { operand }
 }
@@ -37,21 +34,43 @@ pub(super) fn broadcast(
         Spread::Each(len) => len,
     };
     meter.work(STEPS_PER_LIST)?;
-    let mut numbers = SmallVec::<[Num; 8]>::from_elem(0.0.into(), operands.len());
-    let list = List::build(meter, len, |meter, index| {
-        meter.work(operation.cost as usize - 1)?;
-        let fill = |(number, operand): (&mut Num, &Value)| {
-            Num::of(element(operand, index)).map(|found| *number = found).is_some()
-        };
-        match operation.numbers {
-            Some(recipe) if numbers.iter_mut().zip(&*operands).all(fill) => {
-                recipe.compute(meter, &numbers).map(Num::boxed)
+    let (mut few, mut many) = ([Num::from(0.0); 4], None);
+    let numbers = match few.get_mut(..operands.len()) {
+        Some(few) => few,
+        None => &mut many.insert(vec![Num::from(0.0); operands.len()])[..],
+    };
+    let list = List::build(
+        meter,
+        len,
+        #[inline(always)]
+        |meter, index| {
+            meter.work(operation.cost as usize - 1)?;
+            match &operation.numbers {
+                Some(recipe) if gather(operands, index, numbers) => {
+                    Ok(recipe.compute(meter, numbers)?.boxed())
+                }
+                _ => nested(Nested { meter, operation, rule }, operands, index),
             }
-            _ => Nested { meter, operation, rule }
-                .rebuild(operands.iter().map(|operand| element(operand, index).clone()).collect()),
-        }
-    });
-    list.map(Value::List)
+        },
+    );
+    Ok(Value::List(list?))
+}
+
+/// Whether each operand's element at `index` is a number, which is then in `numbers`.
+#[inline(always)]
+fn gather(operands: &[Value], index: usize, numbers: &mut [Num]) -> bool {
+    let mut position = 0;
+    while position < operands.len() {
+        let Some(number) = Num::of(element(&operands[position], index)) else { return false };
+        numbers[position] = number;
+        position += 1;
+    }
+    true
+}
+
+#[inline(never)]
+fn nested(mut nested: Nested, operands: &[Value], index: usize) -> Result<Value> {
+    nested.rebuild(operands.iter().map(|operand| element(operand, index).clone()).collect())
 }
 
 struct Nested<'m, 'a> {
@@ -68,7 +87,7 @@ impl Rebuild for Nested<'_, '_> {
     fn open(&mut self, mut operands: Operands) -> Result<Opened<Value, Self::Frame>> {
         self.meter.work(self.operation.cost as usize + operands.len())?;
         if let Some(result) = self.operation.apply_to_numbers(self.meter, &operands) {
-            return Ok(Opened::Leaf(result?.boxed()));
+            return Ok(Opened::Leaf(result?));
         }
         Ok(match (self.rule)(self.meter, self.operation, &mut operands)? {
             Spread::Whole(value) => Opened::Leaf(value),

@@ -1,7 +1,5 @@
 //! A built-in function, described by its signature.
 
-use smallvec::SmallVec;
-
 use crate::error::{Error, Result, error, quoted};
 use crate::ir::{Arity, Operation};
 use crate::limits::Meter;
@@ -46,6 +44,10 @@ impl Builtin {
             Arity::between(least, most)
         };
         Builtin { signature, arity, key: key(name), operation: Operation { name, ..operation } }
+    }
+
+    pub const fn shortcut(self, shortcut: crate::ir::Shortcut) -> Builtin {
+        Builtin { operation: self.operation.shortcut(shortcut), ..self }
     }
 
     pub const fn cost(self, cost: u32) -> Builtin {
@@ -94,9 +96,18 @@ pub(super) fn only_numbers(_: &mut Meter, operation: &Operation, operands: &mut 
 }
 
 /// The strings that the operands start with, if there are exactly `N` of them.
-pub(super) fn leading_texts<'v, const N: usize>(operands: &'v [Value]) -> Option<[&'v Text; N]> {
-    let text = |operand: &'v Value| if let Value::Text(text) = operand { Some(text) } else { None };
-    operands.iter().map_while(text).collect::<SmallVec<[&Text; 3]>>()[..].try_into().ok()
+pub(super) fn leading_texts<const N: usize>(operands: &[Value]) -> Option<[&Text; N]> {
+    let mut texts = [const { &Text::EMPTY }; N];
+    if operands.len() < N || matches!(operands.get(N), Some(Value::Text(_))) {
+        return None;
+    }
+    let mut index = 0;
+    while index < N {
+        let Value::Text(text) = &operands[index] else { return None };
+        texts[index] = text;
+        index += 1;
+    }
+    Some(texts)
 }
 
 /// Whether `text` starts or ends with `part`, as `test` decides.

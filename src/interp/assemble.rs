@@ -1,10 +1,11 @@
 //! From typed code to the interpreter's operations.
 
+mod values;
+
 use std::any::Any;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::boxed::{self, Input, Step};
 use super::calls::{self, HostCall, RoutineCall};
 use super::layout::Layout;
 use super::{
@@ -13,8 +14,7 @@ use super::{
 use crate::error::{Error, Result};
 use crate::ir::HostBody;
 use crate::ir::code::{
-    Access, Argument, BoxedInst, Call, Code, Destination, Inst, Label, Links, Operand, Pure, Register,
-    Routine, SiteId, Tables, Test,
+    Access, Call, Code, Inst, Label, Links, Operand, Pure, Register, Routine, SiteId, Tables, Test,
 };
 use crate::math::ops::{Binary, Compare, Unary, power};
 use crate::math::{Level, elementary};
@@ -60,6 +60,8 @@ struct Assembler<'a> {
     checks: Vec<Check>,
     /// The last conversion of a variable, unless it is one of a pair.
     lone_conversion: Option<usize>,
+    /// The last operation that read an item or a variable into a box, and the kind of its key.
+    last_read: Option<(usize, u8)>,
     /// The register that the last result is the value of.
     last: Option<Register>,
     /// The handlers that may have run since the chain began.
@@ -95,6 +97,7 @@ pub(crate) fn assemble(
         jumps: Vec::new(),
         checks: Vec::new(),
         lone_conversion: None,
+        last_read: None,
         last: None,
         chain: 0,
     };
@@ -111,7 +114,7 @@ pub(crate) fn assemble(
         _constants: constants,
         params: layout.params(main).collect(),
         frame_slots: layout.frame_slots,
-        box_count: main.box_count,
+        box_room: (!code.is_numeric()).then_some(layout.box_room),
         is_one_chain,
     })
 }
@@ -406,7 +409,7 @@ impl Assembler<'_> {
             }
             Inst::Host(ref call) => self.call_host(call)?,
             Inst::Call(ref call) => self.call(call),
-            Inst::Boxed(ref inst) => self.boxed(inst),
+            Inst::Boxed(ref inst) => self.boxed(inst)?,
             Inst::Return(value) => {
                 let value = self.source(value);
                 let handler = match self.convention {
@@ -496,6 +499,7 @@ impl Assembler<'_> {
             callee_slots: layout.frame_slots,
             caller_boxes: self.routine.box_count,
             callee_boxes: callee.box_count,
+            callee_room: layout.box_room,
             depth: call.depth,
         };
         self.calls.push((self.ops.len(), call.callee));
@@ -521,29 +525,5 @@ impl Assembler<'_> {
         let op = Op { c: self.keep(detail), ..Op::new(calls::call_host) };
         self.produce(call.to, op);
         Ok(())
-    }
-
-    fn boxed(&mut self, inst: &BoxedInst) {
-        let input = |argument: &Argument| match *argument {
-            Argument::Number(operand, ty) => Input::Number(self.stored(operand), ty),
-            Argument::Either(number, tag) => Input::Either(self.stored(number), self.stored(tag)),
-            Argument::Constant(index) => Input::Constant(index),
-            Argument::Take(id) => Input::Take(id),
-            Argument::Copy(id) => Input::Copy(id),
-        };
-        let to = if let Destination::Register(register) = inst.to {
-            Destination::Register(self.layout.slot(register))
-        } else {
-            inst.to
-        };
-        let step = Step {
-            action: inst.action,
-            inputs: inst.arguments.iter().map(input).collect(),
-            to,
-            site: inst.site,
-        };
-        let op = Op { c: self.keep(step), ..Op::new(boxed::step) };
-        self.push(op);
-        self.last = None;
     }
 }

@@ -15,6 +15,8 @@ pub(super) struct RoutineCall {
     pub callee_slots: u32,
     pub caller_boxes: u32,
     pub callee_boxes: u32,
+    /// With those that the callee passes on.
+    pub callee_room: u32,
     pub depth: u32,
 }
 
@@ -35,9 +37,9 @@ handlers! { op, state, frame, last;
         let (run, call) = (state.cast::<Run>(), (*op).c.target::<RoutineCall>());
         let needed = call.caller.frame_slots + call.callee_slots;
         let mut frame = frame;
-        if frame.wrapping_add(needed as usize) > (*run).end || call.callee_boxes > 0 {
+        if frame.wrapping_add(needed as usize) > (*run).end || !(*run).boxes.has(call.caller_boxes + call.callee_room) {
             let status = attempt(state, frame, call.caller.site, move |run| {
-                (*run).resize_boxes((*run).first_box + (call.caller_boxes + call.callee_boxes) as usize)?;
+                (*run).reserve_boxes(call.caller_boxes + call.callee_room)?;
                 if frame.wrapping_add(needed as usize) > (*run).end {
                     (*run).frame = (*run).extend_frames(frame, needed)?;
                 }
@@ -55,7 +57,7 @@ handlers! { op, state, frame, last;
         callee.cast::<*const Op>().write(op);
         call.caller.write(callee);
         (*run).depth_left -= i64::from(call.depth);
-        (*run).first_box += call.caller_boxes as usize;
+        (*run).boxes.enter(call.caller_boxes);
         (*run).frame = callee;
         !((*op).extra as i32)
     }
@@ -66,10 +68,7 @@ handlers! { op, state, frame, last;
         let call = (*calling).c.target::<RoutineCall>();
         run.frame = frame.sub(call.caller.frame_slots as usize);
         *run.frame.add((*calling).to as usize) = (*op).a.read((*op).extra as u8, frame, last);
-        if call.callee_boxes > 0 {
-            run.boxes.truncate(run.first_box);
-        }
-        run.first_box -= call.caller_boxes as usize;
+        run.boxes.leave(call.callee_boxes, call.caller_boxes);
         run.depth_left += i64::from(call.depth);
         !(call.next as i32)
     }

@@ -1,7 +1,7 @@
 //! Where the interpreter keeps a routine's registers.
 
 use crate::ir::Shape;
-use crate::ir::code::{Access, Inst, Register, Routine};
+use crate::ir::code::{Access, Action, Inst, Register, Routine};
 use crate::ir::lifetimes::{Lifetime, Slots, lifetimes};
 use crate::runtime::HEADER_SLOTS;
 
@@ -12,6 +12,8 @@ pub(super) struct Layout {
     pub lifetimes: Vec<Lifetime>,
     /// After the header and the registers comes room for a host function's arguments.
     pub frame_slots: u32,
+    /// Its own boxes, and those that it passes to a routine.
+    pub box_room: u32,
 }
 
 impl Layout {
@@ -19,6 +21,7 @@ impl Layout {
         let lifetimes = lifetimes(routine);
         let mut in_variable = vec![None; lifetimes.len()];
         let (mut next_change, mut host_arguments) = (u32::MAX, 0);
+        let mut box_room = routine.box_count;
         for (position, inst) in routine.insts.iter().enumerate().rev() {
             match inst {
                 Inst::Load {
@@ -33,13 +36,25 @@ impl Layout {
                     (next_change, host_arguments) =
                         (position as u32, host_arguments.max(call.arguments.len() as u32))
                 }
-                Inst::Store { .. } | Inst::Call(_) | Inst::Boxed(_) => next_change = position as u32,
+                Inst::Boxed(inst) => {
+                    next_change = position as u32;
+                    if let Action::Pass = inst.action {
+                        box_room = box_room.max(routine.box_count + inst.arguments.len() as u32);
+                    }
+                }
+                Inst::Store { .. } | Inst::Call(_) => next_change = position as u32,
                 _ => {}
             }
         }
         let slots =
             Slots::assign(routine, &lifetimes, true, |register| in_variable[register as usize].is_none());
-        Layout { frame_slots: HEADER_SLOTS + slots.count + host_arguments, slots, in_variable, lifetimes }
+        Layout {
+            frame_slots: HEADER_SLOTS + slots.count + host_arguments,
+            box_room,
+            slots,
+            in_variable,
+            lifetimes,
+        }
     }
 
     pub fn slot(&self, register: Register) -> u32 {

@@ -5,12 +5,12 @@
 //! so the chain returns to a loop at every jump back, call and return, and after [`MAX_CHAIN`] handlers.
 
 mod assemble;
-mod boxed;
 mod calls;
 mod fused;
 mod handlers;
 mod layout;
 mod pairs;
+mod values;
 
 use std::any::Any;
 use std::mem::{MaybeUninit, offset_of};
@@ -158,12 +158,13 @@ pub(crate) struct Bytecode {
     /// For each argument that the top level reads, its index and its slot.
     params: Box<[(u32, u32)]>,
     pub frame_slots: u32,
-    box_count: u32,
+    /// The boxes that the top level needs; absent in code without values.
+    box_room: Option<u32>,
     /// Whether the whole is one chain.
     is_one_chain: bool,
 }
 
-// SAFETY: nothing in it changes after it is made. It points at variables only in a program, which stays on its
+// SAFETY: only its atomic hints change after it is made. It points at variables only in a program, which stays on its
 // context's thread; otherwise it points at its own details, at statics and at `Tables`, which are `Sync`.
 unsafe impl Send for Bytecode {}
 // SAFETY: as for `Send`.
@@ -215,8 +216,9 @@ impl Bytecode {
         // SAFETY: passed on from the caller. The run's `frame` is kept current by calls and returns.
         unsafe {
             (*run).first_frame(self.frame_slots)?;
-            (*run).first_box = (*run).tables.static_box_count as usize;
-            (*run).resize_boxes((*run).first_box + self.box_count as usize)?;
+            if let Some(count) = self.box_room {
+                (*run).first_boxes(count)?;
+            }
             let status = self.drive(args, run.cast(), || (*run).frame);
             (*run).outcome(status)
         }

@@ -74,7 +74,7 @@ impl Num {
     /// The value of a constant.
     #[inline(always)]
     pub fn boxed(self) -> Value {
-        if self.ty == Ty::Int { Value::Int(self.value as i64) } else { Value::Float(self.value) }
+        if self.ty == Ty::Int { Value::Int(self.value as i64) } else { Value::of_float(self.value) }
     }
 }
 

@@ -295,6 +295,8 @@ pub(crate) struct Tables {
     pub static_box_count: u32,
     /// Whether a run may call a host function or the resolver.
     pub calls_back: bool,
+    /// Whether the interpreter may take shortcuts on values. Tests compare code with and without.
+    pub takes_shortcuts: bool,
 }
 
 impl Tables {

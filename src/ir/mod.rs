@@ -13,14 +13,16 @@ mod listing;
 pub(crate) mod natives;
 mod operation;
 mod packed;
+mod primitive;
 pub(crate) mod tree;
 mod tree_builder;
 mod variable;
 
 pub(crate) use calc::{Calc, Direct, Emit, Metered, Native, Num, Sink, Ty, native};
 pub(crate) use function::{Arity, Callable, HostBody, HostFunction, NumberFn, Resolver, UserData};
-pub(crate) use operation::{Known, Mutation, Operation, Recipe, recipe};
+pub(crate) use operation::{AXES, Known, Mutation, Operation, Recipe, STEPS_PER_LIST, Shortcut, recipe};
 pub(crate) use packed::Kept;
+pub(crate) use primitive::Primitive;
 pub(crate) use tree_builder::TreeBuilder;
 pub use variable::Binding;
 pub(crate) use variable::{BEYOND_I32, Shape, Variable, Watch, Watcher};

@@ -1,7 +1,5 @@
 //! How a dialect says what its operators and built-ins mean.
 
-use smallvec::SmallVec;
-
 use super::{Calc, Direct, Emit, Num, Ty};
 use crate::error::Result;
 use crate::limits::Meter;
@@ -50,12 +48,28 @@ macro_rules! recipe {
 pub(crate) use recipe;
 
 impl Recipe {
-    #[inline]
+    #[inline(always)]
     pub fn compute(&self, meter: &mut Meter, operands: &[Num]) -> Result<Num> {
         match self.quick {
             Some(quick) => quick(meter, operands),
             None => self.compute_by_emitting(meter, operands),
         }
+    }
+
+    /// Every operand is a number.
+    #[inline(never)]
+    fn compute_boxed(&self, meter: &mut Meter, operands: &[Value]) -> Result<Value> {
+        let (mut few, mut many) = ([Num::from(0.0); 4], None);
+        let numbers = match few.get_mut(..operands.len()) {
+            Some(few) => few,
+            None => &mut many.insert(vec![Num::from(0.0); operands.len()])[..],
+        };
+        for index in 0..numbers.len() {
+            if let Some(number) = Num::of(&operands[index]) {
+                numbers[index] = number;
+            }
+        }
+        Ok(self.compute(meter, numbers)?.boxed())
     }
 
     #[inline(never)]
@@ -92,6 +106,43 @@ type OnValues = fn(&mut Meter, &Operation, &mut [Value]) -> Result<Value>;
 /// Gives code for operands that are numbers or constants, or nothing, having emitted nothing.
 type Expand = fn(&Emit, &[Known]) -> Option<Num>;
 
+/// The members that a constant int stands for as a key in a map. In a list it is a position.
+pub(crate) const AXES: [&str; 4] = ["x", "y", "z", "w"];
+
+/// Steps for the allocation of a list inside the result of an operation on each item.
+pub(crate) const STEPS_PER_LIST: usize = 4;
+
+/// A promise about an operation's usual operands, which lets the interpreter do its work without calling it.
+/// It says nothing of other operands, nor of a failure.
+///
+/// A *key* finds an item: a whole float in a list, counting from the end if it is negative; one of [`AXES`]; or
+/// a short string in a map that is not sorted, for [`Map::STEPS_PER_KEY`](crate::value::Map::STEPS_PER_KEY).
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Shortcut {
+    /// Of a container and a key: the item. Of an ASCII string and a float: the character, for the steps of a position.
+    Item,
+    /// Of a map, a key and a fallback: the item, or else the fallback.
+    ItemOr,
+    /// Of a key and a map: 1 or 0.
+    HasKey,
+    /// Of a list or an ASCII string, for no steps.
+    Length,
+    /// Of two floats, a short string and any scalar, or anything and none: 1 or 0, for no steps.
+    Equal,
+    Unequal,
+    /// Of two short strings: the recipe's comparison, by code point, for no steps.
+    Order,
+    /// Of lists of floats of one length, and perhaps a float: the list of what the recipe gives for each item, for
+    /// [`STEPS_PER_LIST`] and the operation's cost for each.
+    EachItem,
+    /// As `EachItem`; and of a string and then a string or a number: [`Text::joined`](crate::value::Text::joined).
+    JoinOrEachItem,
+    /// A mutation by keys and a value, which replaces the item there. It pays twice for each key but the last.
+    Store,
+    /// A mutation by keys, the list that is there and an item, which it adds for one step and thrice each key's.
+    Append,
+}
+
 /// An operator or a built-in. Unless it is `random` or `stateful`, its result depends on its operands alone.
 pub(crate) struct Operation {
     /// As a message shows it.
@@ -109,6 +160,7 @@ pub(crate) struct Operation {
     pub gives: Ty,
     /// A way to compile it without values. It must agree with `values`, in errors and steps too.
     pub expand: Option<Expand>,
+    pub shortcut: Option<Shortcut>,
 }
 
 impl Operation {
@@ -122,6 +174,7 @@ impl Operation {
             values,
             gives: Ty::Boxed,
             expand: None,
+            shortcut: None,
         }
     }
 
@@ -149,23 +202,31 @@ impl Operation {
         Operation { expand: Some(expand), ..self }
     }
 
-    /// The result by the recipe, if there is one and every operand is a number.
-    #[inline]
-    pub fn apply_to_numbers(&self, meter: &mut Meter, operands: &[Value]) -> Option<Result<Num>> {
-        let recipe = self.numbers.as_ref()?;
-        Some(match operands {
-            [x] => recipe.compute(meter, &[Num::of(x)?]),
-            [a, b] => recipe.compute(meter, &[Num::of(a)?, Num::of(b)?]),
-            _ => {
-                recipe.compute(meter, &operands.iter().map(Num::of).collect::<Option<SmallVec<[Num; 8]>>>()?)
-            }
-        })
+    pub const fn shortcut(self, shortcut: Shortcut) -> Operation {
+        Operation { shortcut: Some(shortcut), ..self }
     }
 
-    #[inline]
+    /// The recipe, if there is one and every operand is a number.
+    #[inline(always)]
+    fn recipe_for(&self, operands: &[Value]) -> Option<&Recipe> {
+        let Some(recipe) = &self.numbers else { return None };
+        for operand in operands {
+            if !matches!(operand, Value::Float(_) | Value::Int(_)) {
+                return None;
+            }
+        }
+        Some(recipe)
+    }
+
+    /// The result by the recipe, if there is one and every operand is a number.
+    pub fn apply_to_numbers(&self, meter: &mut Meter, operands: &[Value]) -> Option<Result<Value>> {
+        self.recipe_for(operands).map(|recipe| recipe.compute_boxed(meter, operands))
+    }
+
+    #[inline(always)]
     pub fn apply(&self, meter: &mut Meter, operands: &mut [Value]) -> Result<Value> {
-        match self.apply_to_numbers(meter, operands) {
-            Some(result) => result.map(Num::boxed),
+        match self.recipe_for(operands) {
+            Some(recipe) => recipe.compute_boxed(meter, operands),
             None => (self.values)(meter, self, operands),
         }
     }
@@ -177,4 +238,5 @@ pub(crate) struct Mutation {
     /// Takes the variable's value and the operands. A failure must leave the value as it was.
     pub apply: fn(&mut Meter, &mut Value, &mut [Value]) -> Result<Value>,
     pub gives: Ty,
+    pub shortcut: Option<Shortcut>,
 }

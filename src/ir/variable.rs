@@ -265,6 +265,12 @@ impl Variable {
         Ok(())
     }
 
+    /// Where its value is while its shape is [`Shape::Boxed`]. Only a string or a container may be put there.
+    #[inline(always)]
+    pub fn boxed_place(&self) -> *mut Value {
+        self.boxed.as_ptr()
+    }
+
     /// Changes a value that is no number in place; `None` if the variable holds no such value.
     #[inline]
     pub fn modify_boxed<T>(&self, change: impl FnOnce(&mut Value) -> T) -> Option<T> {

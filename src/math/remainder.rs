@@ -3,6 +3,7 @@
 const FRACTION_BITS: u32 = 52;
 
 /// A positive finite double as `mantissa * 2^(exponent - 1075)`.
+#[inline(always)]
 fn split(x: f64) -> (u64, u32) {
     let (exponent, fraction) =
         ((x.to_bits() >> FRACTION_BITS) as u32, x.to_bits() & ((1 << FRACTION_BITS) - 1));
@@ -11,6 +12,16 @@ fn split(x: f64) -> (u64, u32) {
 
 /// The exact remainder of `x / y`, with the sign of `x`.
 pub fn fmod(x: f64, y: f64) -> f64 {
+    const WHOLE_LIMIT: f64 = u32::MAX as f64;
+    #[expect(clippy::manual_range_contains, reason = "a call in a build for size")]
+    if x >= 1.0 && x <= WHOLE_LIMIT && y >= 1.0 && y <= WHOLE_LIMIT {
+        // SAFETY: both are in range.
+        let (whole, divisor) = unsafe { (x.to_int_unchecked::<u32>(), y.to_int_unchecked::<u32>()) };
+        if f64::from(divisor) == y && divisor > 0 {
+            // The multiple is a whole number no larger than `x`, so the difference is exact.
+            return x - f64::from(whole - whole % divisor);
+        }
+    }
     if !x.is_finite() || y.is_nan() || y == 0.0 {
         return f64::NAN;
     }
@@ -59,10 +70,11 @@ mod tests {
             f64::INFINITY,
             f64::NAN,
         ];
-        let pick = || match random.below(4) {
+        let pick = || match random.below(5) {
             0 => edges[random.below(edges.len() as u64) as usize],
             1 => random.below(2000) as f64 - 1000.0,
             2 => f64::from_bits(random.below(1 << 58)),
+            3 => random.below(1 << 43) as f64 / f64::from(1 << random.below(30)),
             _ => f64::from_bits(random.below(u64::MAX)),
         };
         for _ in 0..100_000 {

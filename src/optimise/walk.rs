@@ -111,6 +111,7 @@ impl<'a> Walk<'a> {
         let tables = Tables {
             hosts: survey.hosts.clone(),
             calls_back: calls_back || !survey.hosts.is_empty(),
+            takes_shortcuts: self.request.optimise,
             ..self.tables
         };
         let code = Code { routines: self.routines.finish(self.builder.finish()), result };

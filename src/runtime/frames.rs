@@ -9,7 +9,6 @@ use super::Run;
 use crate::error::Result;
 use crate::ir::code::SiteId;
 use crate::limits::{Charge, memory_exceeded, memory_refused};
-use crate::value::Value;
 
 pub(crate) const HEADER_SLOTS: u32 = 2;
 
@@ -117,18 +116,6 @@ impl Run<'_> {
             }
         }
         self.end = self.base.wrapping_add(len);
-        Ok(())
-    }
-
-    /// Makes the stack of boxes `len` long, with none in the new ones.
-    #[inline]
-    pub fn resize_boxes(&mut self, len: usize) -> Result<()> {
-        if len > self.boxes.capacity() {
-            self.boxes_charge = None;
-            self.boxes_charge = Some(self.meter.charge((len + len / 2) * size_of::<Value>())?);
-            self.boxes.try_grow(len + len / 2).map_err(memory_refused)?;
-        }
-        self.boxes.resize_with(len, Value::default);
         Ok(())
     }
 }

@@ -3,6 +3,7 @@
 //! A callback may start another run, which charges this one, so a [`Run`] is reached through a raw pointer and
 //! no reference to it is held across a callback.
 
+mod boxes;
 mod callbacks;
 mod frames;
 
@@ -11,14 +12,14 @@ use std::mem::{ManuallyDrop, MaybeUninit};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::null_mut;
 
-use smallvec::SmallVec;
-
 use crate::error::{Error, Result, error, quoted};
 use crate::ir::code::{Access, Links, SiteId, Tables};
 use crate::ir::{Num, Ty};
-use crate::limits::{Charge, Limits, Meter, Signal};
+use crate::limits::{Limits, Meter, Signal};
 use crate::math::ops::to_i32;
-use crate::value::{Adopt, Value};
+use crate::value::Adopt;
+use boxes::FirstBoxes;
+pub(crate) use boxes::{Boxes, Place};
 pub(crate) use callbacks::fail_current_run;
 use frames::Spill;
 pub(crate) use frames::{Caller, HEADER_SLOTS};
@@ -85,12 +86,7 @@ pub(crate) struct Run<'a> {
     /// Where the interpreter's running routine has its frame.
     pub frame: *mut f64,
     pub result: f64,
-    /// The static boxes, and then those of each open routine.
-    pub boxes: SmallVec<[Value; 8]>,
-    pub first_box: usize,
-    boxes_charge: Option<Charge>,
-    /// The boxed result of the routine that returned last.
-    pub returned: Value,
+    pub boxes: Boxes,
     pub tables: &'a Tables,
     pub links: &'a Links,
     limits: &'a Limits,
@@ -157,6 +153,7 @@ impl<'a> Run<'a> {
         let Setup { meter, tables, links, limits, adopt, needs_context } = setup;
         let mut slots = MaybeUninit::<[f64; INLINE_SLOTS]>::uninit();
         let base = slots.as_mut_ptr().cast::<f64>();
+        let mut first_boxes = FirstBoxes::uninit();
         let mut run = ManuallyDrop::new(Run {
             meter,
             depth_left: limits.call_depth,
@@ -165,10 +162,7 @@ impl<'a> Run<'a> {
             spill: None,
             frame: base,
             result: 0.0,
-            boxes: SmallVec::new(),
-            first_box: 0,
-            boxes_charge: None,
-            returned: Value::None,
+            boxes: Boxes::new(&raw mut first_boxes, links),
             tables,
             links,
             limits,

@@ -8,7 +8,7 @@ use crate::limits::Meter;
 
 /// Exact and deep. Unlike types are unequal, NaN is unequal to itself, and a map's order does not count.
 pub(crate) fn equal(meter: &mut Meter, left: &Value, right: &Value) -> Result<bool> {
-    equal_by(meter, left, right, alike)
+    if left.is_container() { equal_by(meter, left, right, alike) } else { alike(meter, left, right) }
 }
 
 /// As [`equal`], with a dialect's own test in place of [`alike`].
@@ -73,16 +73,19 @@ pub(crate) fn sort(
     let mut width = 1;
     while width < len {
         let (from, to) = (sorted.items_mut(meter)?, spare.items_mut(meter)?);
-        for (from, to) in from.chunks_mut(2 * width).zip(to.chunks_mut(2 * width)) {
-            let middle = width.min(from.len());
-            let (mut left, mut right) = (0, middle);
-            for place in to {
+        let mut place = 0;
+        while place < len {
+            let (middle, end) = (len.min(place + width), len.min(place + 2 * width));
+            let (mut left, mut right) = (place, middle);
+            while place < end {
                 meter.work(1)?;
                 let take_right =
-                    left == middle || (right < from.len() && precedes(meter, &from[right], &from[left])?);
-                let side = if take_right { &mut right } else { &mut left };
-                std::mem::swap(place, &mut from[*side]);
-                *side += 1;
+                    left == middle || (right < end && precedes(meter, &from[right], &from[left])?);
+                let taken = from[if take_right { right } else { left }].take();
+                // What is there is none, which needs no dropping.
+                std::mem::forget(std::mem::replace(&mut to[place], taken));
+                (left, right, place) =
+                    (left + usize::from(!take_right), right + usize::from(take_right), place + 1);
             }
         }
         std::mem::swap(&mut sorted, &mut spare);

@@ -2,8 +2,6 @@
 
 use std::ops::Deref;
 
-use smallvec::SmallVec;
-
 use super::{TextBuilder, Value};
 use crate::error::Result;
 use crate::limits::Meter;
@@ -12,20 +10,40 @@ use crate::limits::Meter;
 const STEPS_PER_NUMBER: usize = 4;
 
 /// The shortest text that reads back as the same number, laid out as JavaScript does.
-pub(crate) struct NumberText(SmallVec<[u8; 32]>);
+pub(crate) struct NumberText {
+    /// The text is at the end.
+    bytes: [u8; 32],
+    start: usize,
+}
 
 impl NumberText {
     pub fn new(number: f64) -> NumberText {
+        let mut text = NumberText { bytes: [b'-'; 32], start: 32 };
+        let mut whole = number.abs() as u32;
+        if f64::from(whole) == number.abs() {
+            loop {
+                text.start -= 1;
+                text.bytes[text.start] = b'0' + (whole % 10) as u8;
+                whole /= 10;
+                if whole == 0 {
+                    text.start -= usize::from(number < 0.0);
+                    return text;
+                }
+            }
+        }
         let mut digits = ryu_js::Buffer::new();
-        let text = match number {
+        let written = match number {
             f64::INFINITY => "inf",
             f64::NEG_INFINITY => "-inf",
             _ if number.is_nan() => "nan",
             _ => digits.format_finite(number),
         };
-        NumberText(SmallVec::from_slice(text.as_bytes()))
+        text.start -= written.len();
+        text.bytes[text.start..].copy_from_slice(written.as_bytes());
+        text
     }
 
+    #[inline(always)]
     pub fn metered(meter: &mut Meter, number: f64) -> Result<NumberText> {
         meter.work(STEPS_PER_NUMBER)?;
         Ok(NumberText::new(number))
@@ -36,7 +54,8 @@ impl Deref for NumberText {
     type Target = str;
 
     fn deref(&self) -> &str {
-        std::str::from_utf8(&self.0).unwrap_or_default()
+        // SAFETY: it is ASCII.
+        unsafe { std::str::from_utf8_unchecked(&self.bytes[self.start..]) }
     }
 }
 

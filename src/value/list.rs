@@ -1,151 +1,194 @@
 //! Lists: shared until changed, then copied.
 
 use std::ops::{Deref, Range};
-use std::rc::Rc;
 
-use smallvec::SmallVec;
-
-use super::{Value, dismantle, reserve_with_room};
+use super::block::{Block, Contents};
+use super::{Value, Words, release_all, reserve_with_room};
 use crate::error::{Error, Result};
-use crate::limits::{Charge, Meter, memory_refused};
+use crate::limits::Meter;
 
-/// A vector of up to four numbers takes one allocation.
-const INLINE_ITEMS: usize = 4;
+/// A short list can take a few more items without moving.
+const LEAST_CAPACITY: usize = 4;
 
 #[derive(Clone)]
-pub(crate) struct List(Rc<Items>);
+pub(crate) struct List(Block<Items>);
 
-struct Items {
-    values: SmallVec<[Value; INLINE_ITEMS]>,
-    charge: Charge,
-}
+struct Items;
 
-impl Drop for Items {
-    fn drop(&mut self) {
-        if self.values.iter().any(Value::is_container) {
-            dismantle(self.values.iter_mut());
-        }
+impl Contents for Items {
+    type Item = Value;
+
+    #[inline(always)]
+    fn bytes_for(capacity: usize) -> usize {
+        capacity.saturating_mul(size_of::<Value>()).saturating_add(Block::<Items>::FIXED_BYTES)
     }
-}
 
-fn bytes_for(capacity: usize) -> usize {
-    let spilled = if capacity > INLINE_ITEMS { capacity } else { 0 };
-    spilled.saturating_mul(size_of::<Value>()).saturating_add(size_of::<Items>() + 32)
+    #[inline(always)]
+    fn empty(items: &mut [Value]) {
+        release_all(items, 0);
+    }
 }
 
 impl List {
-    #[inline]
     pub fn with_capacity(meter: &Meter, capacity: usize) -> Result<List> {
-        let mut list = Items { charge: meter.charge(bytes_for(capacity))?, values: SmallVec::new() };
-        if capacity > INLINE_ITEMS {
-            list.values.try_grow(capacity).map_err(memory_refused)?;
-        }
-        Ok(List(Rc::new(list)))
+        Ok(List(Block::new(meter, if capacity > LEAST_CAPACITY { capacity } else { LEAST_CAPACITY }, Items)?))
     }
 
     /// A list of `len` items, for a step each.
+    #[inline(always)]
     pub fn build(
         meter: &mut Meter,
         len: usize,
         mut item: impl FnMut(&mut Meter, usize) -> Result<Value>,
     ) -> Result<List> {
-        let mut list = List::with_capacity(meter, len)?;
-        let values = &mut list.own()?.values;
-        for index in 0..len {
+        let list = List::with_capacity(meter, len)?;
+        while list.0.len() < len {
             meter.work(1)?;
-            values.push(item(meter, index)?);
+            let item = item(meter, list.0.len())?;
+            // SAFETY: it has room for `len` items.
+            unsafe { list.0.push(item) };
         }
         Ok(list)
     }
 
     /// Moves a call's arguments into a list. Their steps are part of the code's size.
     pub fn of_arguments(meter: &Meter, arguments: &mut [Value]) -> Result<List> {
-        let mut list = List::with_capacity(meter, arguments.len())?;
-        list.own()?.values.extend(arguments.iter_mut().map(Value::take));
+        let list = List::with_capacity(meter, arguments.len())?;
+        for argument in arguments {
+            // SAFETY: it has room for them all.
+            unsafe { list.0.push(argument.take()) };
+        }
         Ok(list)
     }
 
     pub fn copy_of(meter: &mut Meter, items: &[Value]) -> Result<List> {
-        List::build(meter, items.len(), |_, index| Ok(items[index].clone()))
+        List::build(meter, items.len(), |_, index| Ok(items[index].duplicate()))
     }
 
     /// Whether both are one list in memory.
+    #[inline(always)]
     pub fn is(&self, other: &List) -> bool {
-        Rc::ptr_eq(&self.0, &other.0)
+        self.0.start() == other.0.start()
     }
 
-    pub(super) fn owners(&self) -> usize {
-        Rc::strong_count(&self.0)
+    #[inline(always)]
+    pub fn owners(&self) -> usize {
+        self.0.owners()
+    }
+
+    /// Where the item at `position` is. It may be written only while nothing else shares the list.
+    #[inline(always)]
+    pub fn place(&self, position: usize) -> Option<*mut Value> {
+        // SAFETY: it is within the items.
+        if position < self.0.len() { Some(unsafe { self.0.start().add(position) }) } else { None }
+    }
+
+    #[inline(always)]
+    pub fn has_room(&self) -> bool {
+        self.0.len() < self.0.capacity()
+    }
+
+    /// # Safety
+    /// It [has room](List::has_room), no other owner is left, and `item` is a value that passes to it.
+    #[inline(always)]
+    pub unsafe fn push_words(&self, item: Words) {
+        // SAFETY: passed on from the caller.
+        unsafe { self.0.push(item.into_value()) }
+    }
+
+    /// Makes it hold `len` floats. Each is asked for just before its place is written.
+    ///
+    /// # Safety
+    /// It has room for them, its items own nothing, and its other owners will not read it again.
+    #[inline(always)]
+    pub unsafe fn refill(&self, len: usize, mut number: impl FnMut() -> f64) {
+        // SAFETY: passed on from the caller.
+        unsafe {
+            let (mut place, end) = (self.0.start(), self.0.start().add(len));
+            while place < end {
+                Words::of_float(number()).write(place);
+                place = place.add(1);
+            }
+            self.0.set_len(len);
+        }
     }
 
     /// The items, if nothing else shares them.
-    #[inline]
+    #[inline(always)]
     pub fn unshared_items(&mut self) -> Option<&mut [Value]> {
-        Rc::get_mut(&mut self.0).map(|items| items.values.as_mut_slice())
+        if let Some((items, _)) = self.0.unshared() { Some(items) } else { None }
     }
 
     /// The items, copied first if they are shared.
-    #[inline]
     pub fn items_mut(&mut self, meter: &mut Meter) -> Result<&mut [Value]> {
-        Ok(&mut self.unshare(meter)?.values)
+        self.make_room(meter, 0)?;
+        self.unshared_items().ok_or_else(|| Error::internal("a new list is shared"))
     }
 
     /// Leaves the list as it was if it fails.
-    #[inline]
     pub fn push(&mut self, meter: &mut Meter, item: Value) -> Result<()> {
-        self.make_room(meter, 1)?.values.push(item);
+        self.make_room(meter, 1)?;
+        // SAFETY: room was just made.
+        unsafe { self.0.push(item) };
         Ok(())
     }
 
     /// Leaves the list as it was if it fails.
     pub fn extend(&mut self, meter: &mut Meter, items: &[Value]) -> Result<()> {
         meter.work(items.len())?;
-        self.make_room(meter, items.len())?.values.extend(items.iter().cloned());
+        self.make_room(meter, items.len())?;
+        for item in items {
+            // SAFETY: room was just made for them all.
+            unsafe { self.0.push(item.duplicate()) };
+        }
         Ok(())
     }
 
     /// Replaces the items in `range`, which lies within the list. Leaves the list as it was if it fails.
     pub fn splice(&mut self, meter: &mut Meter, range: Range<usize>, items: &[Value]) -> Result<()> {
         meter.work(items.len() + range.len())?;
+        let after = self[range.end..].len();
         meter.work_on_bytes(size_of_val(&self[range.end..]))?;
-        let values = &mut self.make_room(meter, items.len().saturating_sub(range.len()))?.values;
-        values.drain(range.clone());
-        values.insert_many(range.start, items.iter().cloned());
+        self.make_room(meter, items.len().saturating_sub(range.len()))?;
+        release_all(&mut self.items_mut(meter)?[range.clone()], 0);
+        // SAFETY: the range is within the list and owns nothing now, and there is room for the new length.
+        unsafe {
+            let gap = self.0.start().add(range.start);
+            gap.add(range.len()).copy_to(gap.add(items.len()), after);
+            items.iter().enumerate().for_each(|(index, item)| gap.add(index).write(item.clone()));
+            self.0.set_len(range.start + items.len() + after);
+        }
         Ok(())
     }
 
-    #[inline]
-    fn own(&mut self) -> Result<&mut Items> {
-        Rc::get_mut(&mut self.0).ok_or_else(|| Error::internal("a new list is shared"))
+    /// Afterwards nothing else shares the list, and `more` items fit.
+    #[inline(always)]
+    fn make_room(&mut self, meter: &mut Meter, more: usize) -> Result<()> {
+        if self.0.is_shared() || more > self.0.capacity() - self.0.len() {
+            self.copy_or_grow(meter, more)
+        } else {
+            Ok(())
+        }
     }
 
-    #[inline]
-    fn unshare(&mut self, meter: &mut Meter) -> Result<&mut Items> {
-        if Rc::strong_count(&self.0) > 1 {
+    #[inline(never)]
+    fn copy_or_grow(&mut self, meter: &mut Meter, more: usize) -> Result<()> {
+        if self.0.is_shared() {
             *self = List::copy_of(meter, self)?;
         }
-        self.own()
-    }
-
-    #[inline]
-    fn make_room(&mut self, meter: &mut Meter, more: usize) -> Result<&mut Items> {
-        let items = self.unshare(meter)?;
-        let needed = items.values.len().saturating_add(more);
-        if needed > items.values.capacity() {
-            reserve_with_room(needed, |capacity| {
-                items.charge.resize(meter.heap()?, bytes_for(capacity))?;
-                items.values.try_grow(capacity).map_err(memory_refused)
-            })?;
+        let needed = self.len().saturating_add(more);
+        if needed > self.0.capacity() {
+            reserve_with_room(needed, |capacity| self.0.grow(meter, capacity))?;
         }
-        Ok(items)
+        Ok(())
     }
 }
 
 impl Deref for List {
     type Target = [Value];
 
-    #[inline]
+    #[inline(always)]
     fn deref(&self) -> &[Value] {
-        &self.0.values
+        self.0.items()
     }
 }

@@ -1,44 +1,55 @@
 //! Maps, in insertion order or sorted by key: shared until changed, then copied.
 
-use std::hash::{Hash, Hasher};
+use std::cell::Cell;
 use std::ops::Range;
-use std::rc::Rc;
 
-use foldhash::fast::RandomState;
-use indexmap::{Equivalent, IndexMap};
-
+use super::block::{Block, Contents};
+use super::index::Index;
 use super::sorted::{KeyOrder, Sorted};
-use super::{Value, dismantle, reserve_with_room};
+use super::{Short, Value, dismantle, release_all, reserve_with_room};
 use crate::error::{Error, Result};
-use crate::limits::{Charge, Meter, memory_refused};
+use crate::limits::Meter;
 
-/// The hasher is seeded at random and no order shows a hash, so a script cannot choose keys that collide.
+/// So many entries are searched one by one.
+const MOST_WITHOUT_INDEX: usize = 8;
+
+/// Each item of the block is a key, which is a string or a number, and what is under it.
 #[derive(Clone)]
-pub(crate) struct Map(Rc<Entries>);
+pub(crate) struct Map(Block<Entries>);
 
+#[derive(Default)]
 struct Entries {
-    table: IndexMap<Key, Value, RandomState>,
-    /// A sorted map has its entries here, and none in the table.
+    /// Where a short key was found last. A script often reads an item and then stores to it.
+    recent: Cell<usize>,
+    index: Option<Box<Index>>,
+    /// A sorted map has its entries here, and none in the block.
     sorted: Option<Box<Sorted>>,
-    /// The number of entries that `charge` pays for.
-    paid: usize,
-    charge: Charge,
 }
 
-impl Entries {
-    fn items_mut(&mut self) -> impl Iterator<Item = &mut Value> {
-        self.table.values_mut().chain(self.sorted.iter_mut().flat_map(|sorted| sorted.items_mut()))
+impl Contents for Entries {
+    type Item = [Value; 2];
+
+    #[inline(always)]
+    fn bytes_for(capacity: usize) -> usize {
+        /// An entry, and its share of an index that is at least a quarter full.
+        const BYTES_PER_ENTRY: usize = 2 * size_of::<Value>() + 28;
+        capacity.saturating_mul(BYTES_PER_ENTRY).saturating_add(Block::<Entries>::FIXED_BYTES + 128)
+    }
+
+    #[inline(always)]
+    fn empty(entries: &mut [[Value; 2]]) {
+        release_all(entries.as_flattened_mut(), 0);
     }
 }
 
 impl Drop for Entries {
+    #[inline(always)]
     fn drop(&mut self) {
-        dismantle(self.items_mut());
+        if let Some(sorted) = &mut self.sorted {
+            dismantle(sorted.items_mut());
+        }
     }
 }
-
-/// A string or a number.
-struct Key(Value);
 
 /// What makes two keys the same: an int is the float of its value, and -0 is 0.
 #[derive(Hash, PartialEq, Eq)]
@@ -53,7 +64,7 @@ impl KeyIdentity<'_> {
     }
 
     #[inline]
-    fn of(key: &Value) -> KeyIdentity<'_> {
+    pub(super) fn of(key: &Value) -> KeyIdentity<'_> {
         match key {
             Value::Text(text) => KeyIdentity::Text(text.as_bytes()),
             other => KeyIdentity::of_number(other.as_number().unwrap_or(f64::NAN)),
@@ -61,51 +72,22 @@ impl KeyIdentity<'_> {
     }
 }
 
-impl Hash for Key {
-    fn hash<H: Hasher>(&self, hasher: &mut H) {
-        KeyIdentity::of(&self.0).hash(hasher);
-    }
-}
-
-impl PartialEq for Key {
-    fn eq(&self, other: &Key) -> bool {
-        KeyIdentity::of(&self.0) == KeyIdentity::of(&other.0)
-    }
-}
-
-impl Eq for Key {}
-
-impl Equivalent<Key> for KeyIdentity<'_> {
-    #[inline]
-    fn equivalent(&self, key: &Key) -> bool {
-        *self == KeyIdentity::of(&key.0)
-    }
-}
-
-/// An entry with its hash, and its share of an index that is at least half full.
-const BYTES_PER_ENTRY: usize = 2 * size_of::<Value>() + 8 + 20;
-
-fn bytes_for(capacity: usize) -> usize {
-    capacity.saturating_mul(BYTES_PER_ENTRY).saturating_add(size_of::<Entries>() + 96)
-}
-
 /// Spends the steps for one look-up, which may miss the cache, and for hashing its key.
-#[inline]
+#[inline(always)]
 fn work_on_key(meter: &mut Meter, key: &Value) -> Result<()> {
-    meter.work(2)?;
-    if let Value::Text(text) = key { meter.work_on_bytes(text.len()) } else { Ok(()) }
+    meter.work(Map::STEPS_PER_KEY)?;
+    match key {
+        Value::Text(text) if !key.is_plain() => meter.work_on_bytes(text.len()),
+        _ => Ok(()),
+    }
 }
 
 impl Map {
+    /// What it costs to look for a short key in a map that is not sorted.
+    pub const STEPS_PER_KEY: usize = 2;
+
     pub fn with_capacity(meter: &Meter, capacity: usize) -> Result<Map> {
-        let mut entries = Entries {
-            charge: meter.charge(bytes_for(capacity))?,
-            paid: capacity,
-            table: IndexMap::default(),
-            sorted: None,
-        };
-        entries.table.try_reserve_exact(capacity).map_err(memory_refused)?;
-        Ok(Map(Rc::new(entries)))
+        Ok(Map(Block::new(meter, capacity, Entries::default())?))
     }
 
     /// A map that keeps its keys in `order`. It finds no key that the order does not admit, and must be given none.
@@ -114,94 +96,198 @@ impl Map {
     }
 
     fn of_sorted(meter: &Meter, sorted: Sorted) -> Result<Map> {
-        let (charge, sorted) = (meter.charge(bytes_for(0))?, Some(Box::new(sorted)));
-        Ok(Map(Rc::new(Entries { table: IndexMap::default(), sorted, paid: 0, charge })))
+        Block::new(meter, 0, Entries { recent: Cell::new(0), index: None, sorted: Some(Box::new(sorted)) })
+            .map(Map)
+    }
+
+    #[inline(always)]
+    fn as_sorted(&self) -> Option<&Sorted> {
+        if let Some(sorted) = &self.0.contents().sorted { Some(sorted) } else { None }
+    }
+
+    #[inline(always)]
+    pub fn is_sorted(&self) -> bool {
+        self.as_sorted().is_some()
     }
 
     /// Absent for a map in insertion order.
     pub fn order(&self) -> Option<KeyOrder> {
-        self.0.sorted.as_ref().map(|sorted| sorted.order)
+        self.as_sorted().map(|sorted| sorted.order)
     }
 
     /// What [`Map::entry`] costs beyond an array's look-up, for a caller that calls it in bulk.
     pub fn steps_per_entry(&self) -> usize {
-        self.0.sorted.as_ref().map_or(0, |sorted| sorted.levels() / 4)
+        self.as_sorted().map_or(0, |sorted| sorted.levels() / 4)
     }
 
     pub(super) fn address(&self) -> usize {
-        Rc::as_ptr(&self.0).addr()
+        self.0.start().addr()
     }
 
-    pub(super) fn owners(&self) -> usize {
-        Rc::strong_count(&self.0)
+    #[inline(always)]
+    pub fn owners(&self) -> usize {
+        self.0.owners()
     }
 
     pub fn len(&self) -> usize {
-        self.0.sorted.as_ref().map_or(self.0.table.len(), |sorted| sorted.len())
+        if let Some(sorted) = self.as_sorted() { sorted.len() } else { self.0.len() }
     }
 
     pub fn entry(&self, index: usize) -> Option<(&Value, &Value)> {
-        let in_table = self.0.table.get_index(index).map(|(key, item)| (&key.0, item));
-        in_table.or_else(|| self.0.sorted.as_ref()?.entry(index))
+        match self.0.items().get(index) {
+            Some([key, item]) => Some((key, item)),
+            None => self.as_sorted()?.entry(index),
+        }
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (&Value, &Value)> {
         (0..).map_while(|index| self.entry(index))
     }
 
-    #[inline]
+    /// Where the item at `position` is, if its key is `name`. It may be written only while nothing else shares the map.
+    #[inline(always)]
+    pub fn place_under(&self, name: Short, position: usize) -> Option<*mut Value> {
+        if position >= self.0.len() {
+            return None;
+        }
+        // SAFETY: the entry is within the block, and its item follows its key.
+        unsafe {
+            let key = self.0.start().add(position).cast::<Value>();
+            if name.is(&*key) { Some(key.add(1)) } else { None }
+        }
+    }
+
+    /// As [`Map::place_under`], wherever the key is. A sorted map shows none.
+    #[inline(always)]
+    pub fn find_short(&self, name: Short) -> Option<*mut Value> {
+        let contents = self.0.contents();
+        if let Some(place) = self.place_under(name, contents.recent.get()) {
+            return Some(place);
+        }
+        let position;
+        let first = self.0.start();
+        // SAFETY: an index has only the positions of entries, and the search stops at the end of them.
+        unsafe {
+            if let Some(index) = &contents.index {
+                position = index.find(
+                    index.hash_short(name),
+                    #[inline(always)]
+                    |position| name.is(&(*first.add(position))[0]),
+                )?;
+            } else {
+                let (mut entry, end) = (first, first.add(self.0.len()));
+                while entry < end && !name.is(&(*entry)[0]) {
+                    entry = entry.add(1);
+                }
+                position = entry.offset_from_unsigned(first);
+                if entry == end {
+                    return None;
+                }
+            }
+            contents.recent.set(position);
+            Some(first.add(position).cast::<Value>().add(1))
+        }
+    }
+
+    #[inline(never)]
+    pub fn position_of_short(&self, name: Short) -> Option<usize> {
+        self.find_short(name)?;
+        Some(self.0.contents().recent.get())
+    }
+
+    #[inline(always)]
+    fn position(&self, key: &Value) -> Option<usize> {
+        if let Some(name) = key.short() { self.position_of_short(name) } else { self.position_of_other(key) }
+    }
+
+    #[inline(never)]
+    fn position_of_other(&self, key: &Value) -> Option<usize> {
+        let (entries, identity) = (self.0.items(), KeyIdentity::of(key));
+        let has_key = |position: usize| KeyIdentity::of(&entries[position][0]) == identity;
+        match &self.0.contents().index {
+            Some(index) => {
+                let hash = index.hash(key);
+                index.find(hash, |position| index.hash_at(position) == hash && has_key(position))
+            }
+            None => (0..entries.len()).find(|&position| has_key(position)),
+        }
+    }
+
     pub fn get(&self, meter: &mut Meter, key: &Value) -> Result<Option<&Value>> {
-        if let Some(sorted) = &self.0.sorted {
+        if let Some(sorted) = self.as_sorted() {
             return sorted.get(meter, key);
         }
         work_on_key(meter, key)?;
-        Ok(self.0.table.get(&KeyIdentity::of(key)))
+        Ok(if let Some(position) = self.position(key) { Some(&self.0.items()[position][1]) } else { None })
     }
 
     /// The item under `key`, after copying the map if it is shared.
     pub fn get_mut(&mut self, meter: &mut Meter, key: &Value) -> Result<Option<&mut Value>> {
         work_on_key(meter, key)?;
-        let entries = self.unshare(meter)?;
-        match &mut entries.sorted {
+        let position = self.position(key);
+        let (entries, rest) = self.unshare(meter)?;
+        match &mut rest.sorted {
             Some(sorted) => sorted.get_mut(meter, key),
-            None => Ok(entries.table.get_mut(&KeyIdentity::of(key))),
+            None => Ok(position.map(|position| &mut entries[position][1])),
         }
     }
 
     /// A key that is there keeps its place and its spelling. Leaves the map as it was if it fails.
     pub fn insert(&mut self, meter: &mut Meter, key: Value, item: Value) -> Result<()> {
         work_on_key(meter, &key)?;
-        let entries = self.unshare(meter)?;
-        if let Some(sorted) = &mut entries.sorted {
+        let position = self.position(&key);
+        let (entries, rest) = self.unshare(meter)?;
+        if let Some(sorted) = &mut rest.sorted {
             return sorted.insert(meter, key, item);
         }
-        let len = entries.table.len();
-        if len == entries.paid && !entries.table.contains_key(&KeyIdentity::of(&key)) {
-            entries.paid = reserve_with_room(len + 1, |capacity| {
-                entries.charge.resize(meter.heap()?, bytes_for(capacity))?;
-                entries.table.try_reserve_exact(capacity - len).map_err(memory_refused)?;
-                Ok(capacity)
-            })?;
+        if let Some(position) = position {
+            entries[position][1] = item;
+            return Ok(());
         }
-        entries.table.insert(Key(key), item);
+        if self.0.len() == self.0.capacity() {
+            reserve_with_room(self.0.len().max(1) + 1, |capacity| self.0.grow(meter, capacity))?;
+        }
+        if self.0.len() >= MOST_WITHOUT_INDEX || self.0.contents().index.is_some() {
+            self.add_to_index(meter, &key)?;
+        }
+        // SAFETY: room was just made.
+        unsafe { self.0.push([key, item]) };
         Ok(())
+    }
+
+    #[inline(never)]
+    fn add_to_index(&mut self, meter: &mut Meter, key: &Value) -> Result<()> {
+        let (entries, rest) = self.unshare(meter)?;
+        match &mut rest.index {
+            Some(index) => index.push(key),
+            absent => absent.insert(Box::new(Index::of(entries)?)).push(key),
+        }
     }
 
     /// Gives the item that was under `key`. The others keep their order, which costs steps for those after it.
     pub fn remove(&mut self, meter: &mut Meter, key: &Value) -> Result<Option<Value>> {
         work_on_key(meter, key)?;
-        if let Some(sorted) = &self.0.sorted {
+        if let Some(sorted) = self.as_sorted() {
             let (position, Some(_)) = sorted.locate(meter, key)? else { return Ok(None) };
             meter.work(sorted.levels())?;
-            return Ok(self.unshare(meter)?.sorted.as_mut().map(|sorted| sorted.remove_at(position)));
+            return Ok(self.unshare(meter)?.1.sorted.as_mut().map(|sorted| sorted.remove_at(position)));
         }
-        let Some(index) = self.0.table.get_index_of(&KeyIdentity::of(key)) else { return Ok(None) };
-        meter.work((self.len() - index) / 4)?;
-        Ok(self.unshare(meter)?.table.shift_remove_index(index).map(|(_, item)| item))
+        let Some(position) = self.position(key) else { return Ok(None) };
+        meter.work((self.len() - position) / 4)?;
+        let (entries, rest) = self.unshare(meter)?;
+        rest.index.iter_mut().for_each(|index| index.remove(position));
+        let ([_, item], after) = (std::mem::take(&mut entries[position]), entries.len() - position - 1);
+        // SAFETY: the later entries move over the one that was emptied, and the last place is given up.
+        unsafe {
+            let gap = self.0.start().add(position);
+            gap.add(1).copy_to(gap, after);
+            self.0.set_len(position + after);
+        }
+        Ok(Some(item))
     }
 
     fn tree(&self) -> Result<&Sorted> {
-        self.0.sorted.as_deref().ok_or_else(|| Error::internal("a map in insertion order has no ranges"))
+        self.as_sorted().ok_or_else(|| Error::internal("a map in insertion order has no ranges"))
     }
 
     /// The positions of a sorted map's keys from `low` to `high`, both included.
@@ -228,7 +314,7 @@ impl Map {
             *self = Map::of_sorted(meter, kept)?;
         } else if !positions.is_empty() {
             meter.work(one_by_one)?;
-            if let Some(sorted) = &mut self.unshare(meter)?.sorted {
+            if let Some(sorted) = &mut self.unshare(meter)?.1.sorted {
                 positions.rev().for_each(|position| drop(sorted.remove_at(position)));
             }
         }
@@ -237,24 +323,90 @@ impl Map {
 
     /// The items, if nothing else shares them.
     pub(super) fn unshared_items(&mut self) -> Option<impl Iterator<Item = &mut Value>> {
-        Rc::get_mut(&mut self.0).map(Entries::items_mut)
+        let (entries, rest) = self.0.unshared()?;
+        let sorted = rest.sorted.iter_mut().flat_map(|sorted| sorted.items_mut());
+        Some(entries.iter_mut().map(|[_, item]| item).chain(sorted))
     }
 
-    fn copy(&self, meter: &mut Meter) -> Result<Map> {
-        if self.order().is_some() {
-            return self.slice(meter, 0..self.len());
-        }
-        let mut copy = Map::with_capacity(meter, self.len())?;
-        for (key, item) in self.entries() {
-            copy.insert(meter, key.clone(), item.clone())?;
-        }
-        Ok(copy)
+    /// Those of a map that is not sorted, if nothing else shares them.
+    #[inline(always)]
+    pub(super) fn unshared_keys_and_items(&mut self) -> Option<&mut [Value]> {
+        if let Some((entries, _)) = self.0.unshared() { Some(entries.as_flattened_mut()) } else { None }
     }
 
-    fn unshare(&mut self, meter: &mut Meter) -> Result<&mut Entries> {
-        if Rc::strong_count(&self.0) > 1 {
-            *self = self.copy(meter)?;
+    #[inline(never)]
+    fn become_a_copy(&mut self, meter: &mut Meter) -> Result<()> {
+        if self.is_sorted() {
+            *self = self.slice(meter, 0..self.len())?;
+            return Ok(());
         }
-        Rc::get_mut(&mut self.0).ok_or_else(|| Error::internal("a new map is shared"))
+        let mut copy = Map::with_capacity(meter, self.0.len())?;
+        for [key, item] in self.0.items() {
+            work_on_key(meter, key)?;
+            // SAFETY: it has room for them all.
+            unsafe { copy.0.push([key.duplicate(), item.duplicate()]) };
+        }
+        if let Some(index) = self.0.contents().index.as_ref().filter(|_| self.0.len() > MOST_WITHOUT_INDEX) {
+            copy.unshare(meter)?.1.index = Some(Box::new(index.copy()?));
+        }
+        std::mem::swap(self, &mut copy);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn unshare(&mut self, meter: &mut Meter) -> Result<(&mut [[Value; 2]], &mut Entries)> {
+        if self.0.is_shared() {
+            self.become_a_copy(meter)?;
+        }
+        match self.0.unshared() {
+            Some(parts) => Ok(parts),
+            None => Err(Error::internal("a new map is shared")),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Map;
+    use crate::limits::{Heap, Meter};
+    use crate::math::Random;
+    use crate::value::{Text, Value, equal};
+
+    #[test]
+    fn agrees_with_a_list_of_pairs() {
+        let (heap, random) = (Heap::new(usize::MAX), Random::new(1));
+        let meter = &mut Meter::for_host(&heap);
+        for key_count in [3, 12, 40, 300] {
+            let key_of = |meter: &mut Meter, number: u64| match number % 3 {
+                0 => Value::Float(number as f64),
+                1 => Text::new(meter, &format!("k{number}")).unwrap().into(),
+                _ => Text::new(meter, &format!("a key that is not short, {number}")).unwrap().into(),
+            };
+            let (mut map, mut pairs) = (Map::with_capacity(meter, 0).unwrap(), Vec::<(u64, f64)>::new());
+            for turn in 0..3000 {
+                let number = random.below(key_count);
+                let (key, known) = (key_of(meter, number), pairs.iter().position(|pair| pair.0 == number));
+                let item = known.map(|position| pairs[position].1);
+                assert_eq!(map.get(meter, &key).unwrap().and_then(Value::as_number), item);
+                let earlier = (random.below(20) == 0).then(|| (map.clone(), map.len()));
+                if random.below(5) < 2 {
+                    assert_eq!(map.remove(meter, &key).unwrap().and_then(|item| item.as_number()), item);
+                    pairs.retain(|pair| pair.0 != number);
+                } else {
+                    map.insert(meter, key, f64::from(turn).into()).unwrap();
+                    match known {
+                        Some(position) => pairs[position].1 = turn.into(),
+                        None => pairs.push((number, turn.into())),
+                    }
+                }
+                assert!(earlier.is_none_or(|(earlier, len)| earlier.len() == len));
+                assert_eq!(map.len(), pairs.len());
+            }
+            for ((key, _), &(number, _)) in map.entries().zip(&pairs) {
+                let expected = key_of(meter, number);
+                assert!(equal(meter, key, &expected).unwrap());
+            }
+        }
+        assert_eq!(heap.used(), 0);
     }
 }

@@ -1,13 +1,15 @@
 //! Values: those that a run works on, and the host's own copies.
 //!
-//! Every allocation is charged to a heap first. Nothing here recurses on a value's depth.
+//! Every allocation is charged to a heap first. Nothing here recurses more than a few levels into a value.
 
+mod block;
 mod collector;
 mod compare;
 mod convert;
 mod format;
 mod frozen;
 mod host;
+mod index;
 mod list;
 mod map;
 mod rebuild;
@@ -15,6 +17,7 @@ mod search;
 mod shared;
 mod sorted;
 mod text;
+mod words;
 
 use smallvec::SmallVec;
 
@@ -33,9 +36,10 @@ pub(crate) use search::{compare_ignoring_case, find, find_ignoring_case, replace
 pub(crate) use shared::Shared;
 pub(crate) use sorted::KeyOrder;
 pub(crate) use text::{Text, TextBuilder};
+pub(crate) use words::{Short, Words};
 
 /// A value of a running script. Cloning is cheap: containers are shared until one is changed.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(crate) enum Value {
     #[default]
     None,
@@ -48,22 +52,14 @@ pub(crate) enum Value {
     Shared(Shared),
 }
 
-const _: () = assert!(size_of::<Value>() <= 16);
-
 impl Value {
-    #[inline]
+    #[inline(always)]
     pub fn as_number(&self) -> Option<f64> {
         match *self {
             Value::Float(number) => Some(number),
             Value::Int(number) => Some(number as f64),
             _ => None,
         }
-    }
-
-    /// Moves the value out, leaving none.
-    #[inline]
-    pub fn take(&mut self) -> Value {
-        std::mem::take(self)
     }
 
     /// The type with its article, for messages.
@@ -95,7 +91,7 @@ impl Value {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_container(&self) -> bool {
         matches!(self, Value::List(_) | Value::Map(_) | Value::Shared(_))
     }
@@ -116,8 +112,9 @@ impl Value {
 }
 
 impl From<f64> for Value {
+    #[inline(always)]
     fn from(number: f64) -> Value {
-        Value::Float(number)
+        Value::of_float(number)
     }
 }
 
@@ -136,6 +133,28 @@ impl From<List> for Value {
 impl From<Map> for Value {
     fn from(map: Map) -> Value {
         Value::Map(map)
+    }
+}
+
+/// Leaves nothing in `items` that owns memory. They are `depth` levels into a value that is being dropped.
+fn release_all(items: &mut [Value], depth: u32) {
+    const MAX_DEPTH: u32 = 8;
+    if depth == MAX_DEPTH {
+        dismantle(items.iter_mut());
+    }
+    for item in items {
+        if item.is_plain() {
+            continue;
+        }
+        let inner = match item {
+            Value::List(list) => list.unshared_items(),
+            Value::Map(map) => map.unshared_keys_and_items(),
+            _ => None,
+        };
+        if let Some(inner) = inner {
+            release_all(inner, depth + 1);
+        }
+        item.release();
     }
 }
 

@@ -11,14 +11,43 @@ use crate::limits::Meter;
 pub(super) const SEARCHED_BYTES_PER_STEP: usize = 8;
 const PIECE_BYTES: usize = 1 << 16;
 
+/// The standard library's search takes longer to prepare than a short part takes to find.
+#[inline(never)]
+fn find_in_piece(piece: &str, part: &str) -> Option<usize> {
+    const MOST_TRIED_EVERYWHERE: usize = 8;
+    let (bytes, wanted) = (piece.as_bytes(), part.as_bytes());
+    if wanted.is_empty() || wanted.len() > MOST_TRIED_EVERYWHERE {
+        return piece.find(part);
+    }
+    let (mut start, end, first) = (0, (bytes.len() + 1).saturating_sub(wanted.len()), wanted[0]);
+    let starts = &bytes[..end];
+    while start < starts.len() {
+        if starts[start] == first {
+            let mut matched = 1;
+            while matched < wanted.len() && bytes[start + matched] == wanted[matched] {
+                matched += 1;
+            }
+            if matched == wanted.len() {
+                return Some(start);
+            }
+        }
+        start += 1;
+    }
+    None
+}
+
 /// The byte offset of the first `part` in `text`.
 pub(crate) fn find(meter: &mut Meter, text: &str, part: &str) -> Result<Option<usize>> {
     let mut start = 0;
     while part.len() <= text.len() - start {
-        // Pieces overlap by the part's length, and are longer than that, so the whole stays linear.
-        let next = text.ceil_char_boundary(start + PIECE_BYTES.max(part.len()));
-        let piece = &text[start..text.ceil_char_boundary(next + part.len())];
-        let found = piece.find(part);
+        let (next, piece) = if text.len() <= PIECE_BYTES {
+            (text.len(), text)
+        } else {
+            // Pieces overlap by the part's length, and are longer than that, so the whole stays linear.
+            let next = text.ceil_char_boundary(start + PIECE_BYTES.max(part.len()));
+            (next, &text[start..text.ceil_char_boundary(next + part.len())])
+        };
+        let found = find_in_piece(piece, part);
         meter.work(1 + (found.unwrap_or(piece.len()) + 2 * part.len()) / SEARCHED_BYTES_PER_STEP)?;
         if found.is_some() {
             return Ok(found.map(|offset| start + offset));

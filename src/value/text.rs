@@ -3,13 +3,11 @@
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::ops::{Deref, Range};
-use std::rc::Rc;
 
-use smallvec::SmallVec;
-
-use super::reserve_with_room;
+use super::block::{Block, Contents};
+use super::{Words, reserve_with_room};
 use crate::error::{Result, error};
-use crate::limits::{Charge, Meter, memory_refused};
+use crate::limits::Meter;
 
 /// What fits in a value beside its tag and a length.
 const INLINE_BYTES: usize = 14;
@@ -21,37 +19,40 @@ const MARK_SPACING: usize = 32;
 #[derive(Clone)]
 pub(crate) struct Text(Storage);
 
+/// Its layout is fixed, since [`Words`] count on it.
 #[derive(Clone)]
+#[repr(u8)]
 enum Storage {
-    Inline {
-        len: u8,
-        bytes: [u8; INLINE_BYTES],
-    },
-    /// The first `len` bytes of a buffer. Longer strings may share it.
-    Prefix {
-        len: u32,
-        buffer: Rc<Buffer>,
-    },
+    /// The first `len` bytes of a buffer, which are too many to be inline. Longer strings may share it.
+    Prefix { len: u32, buffer: Buffer },
+    /// The bytes after the first `len` are 0.
+    Inline { len: u8, bytes: [u8; INLINE_BYTES] },
 }
 
 /// UTF-8 that only ever grows, in place, so that what a string sees of it never changes or moves.
-struct Buffer {
-    /// Owns the allocation. It is read and written only through `start`.
-    allocation: Vec<u8>,
-    start: *mut u8,
-    used: Cell<usize>,
+type Buffer = Block<Positions>;
+
+#[derive(Default)]
+struct Positions {
     /// The length of the leading run of ASCII, where positions are offsets.
     ascii: Cell<usize>,
     /// The offset of every [`MARK_SPACING`]th character, as far as one was asked for.
     marks: OnceCell<Box<RefCell<Vec<u32>>>>,
-    _charge: Charge,
 }
 
-/// The index takes at most an eighth of the text, and is paid for with it.
-fn bytes_for(capacity: usize) -> usize {
-    capacity.saturating_add(capacity / 8).saturating_add(size_of::<Buffer>() + 48)
+impl Contents for Positions {
+    type Item = u8;
+
+    /// The marks take at most an eighth of the text, and are paid for with it.
+    #[inline(always)]
+    fn bytes_for(capacity: usize) -> usize {
+        capacity.saturating_add(capacity / 8).saturating_add(Buffer::FIXED_BYTES + 48)
+    }
+
+    fn empty(_: &mut [u8]) {}
 }
 
+#[inline(always)]
 fn check_length(bytes: usize) -> Result<()> {
     if bytes <= MAX_BYTES {
         Ok(())
@@ -64,25 +65,49 @@ fn leading_ascii(bytes: &[u8]) -> usize {
     if bytes.is_ascii() { bytes.len() } else { bytes.iter().take_while(|byte| byte.is_ascii()).count() }
 }
 
+/// Up to 14 bytes as a number, the first lowest. Two loads that overlap take the place of a loop.
+#[inline(always)]
+fn packed(bytes: &[u8]) -> u128 {
+    let (start, len) = (bytes.as_ptr(), bytes.len());
+    // SAFETY: each load lies within the bytes.
+    unsafe {
+        if len > 8 {
+            let (first, last) =
+                (start.cast::<u64>().read_unaligned(), start.add(len - 8).cast::<u64>().read_unaligned());
+            u128::from(u64::from_le(first)) | u128::from(u64::from_le(last) >> (8 * (16 - len))) << 64
+        } else if len >= 4 {
+            let (first, last) =
+                (start.cast::<u32>().read_unaligned(), start.add(len - 4).cast::<u32>().read_unaligned());
+            (u64::from(u32::from_le(first)) | u64::from(u32::from_le(last)) << (8 * (len - 4))).into()
+        } else if len > 0 {
+            let [first, middle, last] = [*start, *start.add(len / 2), *start.add(len - 1)];
+            (u32::from(first) | u32::from(middle) << (8 * (len / 2)) | u32::from(last) << (8 * (len - 1)))
+                .into()
+        } else {
+            0
+        }
+    }
+}
+
 impl Buffer {
-    /// Whether `text` fitted after what is there.
-    fn append(&self, text: &str) -> bool {
-        let used = self.used.get();
-        if text.len() > self.allocation.capacity() - used {
+    /// Whether `bytes` fitted after what is there.
+    #[inline(always)]
+    fn append(&self, bytes: &[u8]) -> bool {
+        let used = self.len();
+        if bytes.len() > self.capacity() - used {
             return false;
         }
-        // SAFETY: the target lies within the capacity, and past `used`, where no string looks.
-        unsafe { self.start.add(used).copy_from_nonoverlapping(text.as_ptr(), text.len()) };
-        if self.ascii.get() == used {
-            self.ascii.set(used + leading_ascii(text.as_bytes()));
+        // SAFETY: the target lies within the capacity, and past the length, where no string looks.
+        unsafe {
+            self.start().add(used).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+            self.set_len(used + bytes.len());
         }
-        self.used.set(used + text.len());
         true
     }
 
     /// The marks within `text`, which is a prefix of this buffer.
     fn with_marks<T>(&self, text: &str, read: impl FnOnce(&[u32]) -> T) -> T {
-        let mut marks = self.marks.get_or_init(|| Box::new(RefCell::new(vec![0]))).borrow_mut();
+        let mut marks = self.contents().marks.get_or_init(|| Box::new(RefCell::new(vec![0]))).borrow_mut();
         let last = marks.last().map_or(0, |&mark| mark as usize);
         if let Some(rest) = text.get(last..) {
             marks.extend(rest.char_indices().step_by(MARK_SPACING).skip(1).map(|(at, _)| (last + at) as u32));
@@ -93,19 +118,21 @@ impl Buffer {
 
 impl Text {
     pub const EMPTY: Text = Text(Storage::Inline { len: 0, bytes: [0; INLINE_BYTES] });
+    pub const STEPS_PER_ASCII_POSITION: usize = 2;
 
-    #[inline]
-    fn inline(first: &[u8], second: &[u8]) -> Option<Text> {
-        let (mut bytes, len) = ([0; INLINE_BYTES], first.len() + second.len());
-        let (front, back) = bytes.get_mut(..len)?.split_at_mut(first.len());
-        front.copy_from_slice(first);
-        back.copy_from_slice(second);
-        Some(Text(Storage::Inline { len: len as u8, bytes }))
+    /// The `len` bytes that are [`packed`] in `bytes`, which fit.
+    #[inline(always)]
+    fn inline(bytes: u128, len: usize) -> Text {
+        const TAG: u128 = 1;
+        // SAFETY: this is the layout of `Storage::Inline`, the second variant.
+        Text(unsafe {
+            std::mem::transmute::<u128, Storage>((bytes << 16 | (len as u128) << 8 | TAG).to_le())
+        })
     }
 
     pub fn new(meter: &mut Meter, text: &str) -> Result<Text> {
-        if let Some(short) = Text::inline(text.as_bytes(), &[]) {
-            return Ok(short);
+        if text.len() <= INLINE_BYTES {
+            return Ok(Text::inline(packed(text.as_bytes()), text.len()));
         }
         let mut builder = TextBuilder::with_capacity(meter, text.len())?;
         builder.push(meter, text)?;
@@ -113,22 +140,32 @@ impl Text {
     }
 
     pub fn of_char(character: char) -> Text {
-        Text::inline(character.encode_utf8(&mut [0; 4]).as_bytes(), &[]).unwrap_or(Text::EMPTY)
+        let mut bytes = [0; 4];
+        let len = character.encode_utf8(&mut bytes).len();
+        Text::inline(u32::from_le_bytes(bytes).into(), len)
     }
 
     /// This string and then `more`.
     pub fn joined(&self, meter: &mut Meter, more: &str) -> Result<Text> {
         let len = self.len() + more.len();
-        check_length(len)?;
-        if let Some(short) = Text::inline(self.as_bytes(), more.as_bytes()) {
-            return Ok(short);
+        if let (Storage::Inline { len: own, .. }, true) = (&self.0, len <= INLINE_BYTES) {
+            // SAFETY: every byte of an inline string is set.
+            let bytes = u128::from_le(unsafe { std::mem::transmute_copy(self) }) >> 16;
+            // A product, since a wide shift by a variable is a call in a build for size.
+            let (more, scale) = (packed(more.as_bytes()), u128::from(1u64 << (8 * (own % 8))));
+            return Ok(Text::inline(bytes | if *own < 8 { more * scale } else { (more * scale) << 64 }, len));
         }
+        check_length(len)?;
         if let Storage::Prefix { buffer, .. } = &self.0
-            && buffer.used.get() == self.len()
-            && buffer.append(more)
+            && buffer.len() == self.len()
+            && buffer.append(more.as_bytes())
         {
+            let ascii = &buffer.contents().ascii;
+            if ascii.get() == self.len() {
+                ascii.set(self.len() + leading_ascii(more.as_bytes()));
+            }
             meter.work_on_bytes(more.len())?;
-            return Ok(Text(Storage::Prefix { len: len as u32, buffer: Rc::clone(buffer) }));
+            return Ok(Text(Storage::Prefix { len: len as u32, buffer: buffer.clone() }));
         }
         let reserve = |capacity| TextBuilder::with_capacity(meter, capacity);
         let mut builder = reserve_with_room(len, reserve).or_else(|_| reserve(len))?;
@@ -139,31 +176,66 @@ impl Text {
 
     pub(super) fn identity(&self) -> Option<(usize, usize)> {
         if let Storage::Prefix { len, buffer } = &self.0 {
-            Some((buffer.start.addr(), *len as usize))
+            Some((buffer.start().addr(), *len as usize))
         } else {
             None
         }
     }
 
     /// The buffer, if positions in this string need its index.
-    #[inline]
+    #[inline(always)]
     fn indexed(&self) -> Option<&Buffer> {
         match &self.0 {
-            Storage::Prefix { len, buffer } if *len as usize > buffer.ascii.get() => Some(buffer),
+            Storage::Prefix { len, buffer } if *len as usize > buffer.contents().ascii.get() => Some(buffer),
             _ => None,
         }
     }
 
+    /// Whether each character is a byte, so that positions are offsets.
+    #[inline(always)]
+    pub fn is_ascii(&self) -> bool {
+        match &self.0 {
+            // SAFETY: every byte of an inline string is set. Its tag and its length are below 128.
+            Storage::Inline { .. } => unsafe {
+                let [first, second] = std::mem::transmute_copy::<Text, [u64; 2]>(self);
+                (first | second) & 0x8080_8080_8080_8080 == 0
+            },
+            Storage::Prefix { .. } => self.indexed().is_none(),
+        }
+    }
+
+    /// The character at `position` as a string, if there is one and all are ASCII.
+    #[inline(always)]
+    pub fn ascii_at(&self, position: usize) -> Option<Words> {
+        if self.is_ascii() && position < self.len() {
+            // SAFETY: a short string is a value as it stands, and owns nothing.
+            Some(unsafe {
+                std::mem::transmute::<Text, Words>(Text::inline(self.as_bytes()[position].into(), 1))
+            })
+        } else {
+            None
+        }
+    }
+
+    /// In upper or lower case, if it is short and ASCII.
+    pub fn recased_short_ascii(&self, is_upper: bool) -> Option<Text> {
+        let (&Storage::Inline { len, mut bytes }, true) = (&self.0, self.is_ascii()) else { return None };
+        for byte in &mut bytes {
+            *byte = if is_upper { byte.to_ascii_uppercase() } else { byte.to_ascii_lowercase() };
+        }
+        Some(Text(Storage::Inline { len, bytes }))
+    }
+
     /// What it costs to count the characters and find one.
     pub fn steps_per_position(&self) -> usize {
-        if self.indexed().is_some() { 10 } else { 2 }
+        if self.indexed().is_some() { 10 } else { Text::STEPS_PER_ASCII_POSITION }
     }
 
     pub fn char_count(&self) -> usize {
-        match (&self.0, self.indexed()) {
-            (Storage::Inline { .. }, _) => self.chars().count(),
-            (_, None) => self.len(),
-            (_, Some(buffer)) => buffer.with_marks(self, |marks| {
+        match self.indexed() {
+            _ if self.is_ascii() => self.len(),
+            None => self.chars().count(),
+            Some(buffer) => buffer.with_marks(self, |marks| {
                 let last = marks.len() - 1;
                 last * MARK_SPACING + self[marks[last] as usize..].chars().count()
             }),
@@ -175,10 +247,10 @@ impl Text {
         let from = |start: usize, skip| {
             self[start..].char_indices().nth(skip).map_or(self.len(), |(at, _)| start + at)
         };
-        match (&self.0, self.indexed()) {
-            (Storage::Inline { .. }, _) => from(0, position),
-            (_, None) => position.min(self.len()),
-            (_, Some(buffer)) => buffer.with_marks(self, |marks| {
+        match self.indexed() {
+            _ if self.is_ascii() => position.min(self.len()),
+            None => from(0, position),
+            Some(buffer) => buffer.with_marks(self, |marks| {
                 marks
                     .get(position / MARK_SPACING)
                     .map_or(self.len(), |&mark| from(mark as usize, position % MARK_SPACING))
@@ -200,53 +272,65 @@ impl Text {
 impl Deref for Text {
     type Target = str;
 
-    #[inline]
+    #[inline(always)]
     fn deref(&self) -> &str {
-        let bytes = match &self.0 {
-            Storage::Inline { len, bytes } => &bytes[..usize::from(*len).min(INLINE_BYTES)],
-            // SAFETY: the first `len` bytes were written, and are never written again or moved.
-            Storage::Prefix { len, buffer } => unsafe {
-                std::slice::from_raw_parts(buffer.start, *len as usize)
-            },
+        let (start, len) = match &self.0 {
+            Storage::Inline { len, bytes } => (bytes.as_ptr(), usize::from(*len)),
+            Storage::Prefix { len, buffer } => (buffer.start().cast_const(), *len as usize),
         };
-        // SAFETY: a string is made only of whole `str`s.
-        unsafe { std::str::from_utf8_unchecked(bytes) }
+        // SAFETY: the first `len` bytes were written, of whole `str`s, and are never written again or moved.
+        unsafe { std::str::from_utf8_unchecked(std::slice::from_raw_parts(start, len)) }
     }
 }
+
+/// A builder needs no buffer for so many bytes.
+const FIRST_BYTES: usize = 32;
 
 /// Builds a string, paying for its memory and its steps as it grows.
 #[derive(Default)]
 pub(crate) struct TextBuilder {
-    bytes: SmallVec<[u8; 32]>,
-    charge: Option<Charge>,
+    /// The bytes, until there is a buffer.
+    first: [u8; FIRST_BYTES],
+    len: usize,
+    buffer: Option<Buffer>,
 }
 
 impl TextBuilder {
     pub fn with_capacity(meter: &Meter, capacity: usize) -> Result<TextBuilder> {
         let mut builder = TextBuilder::default();
-        if capacity > builder.bytes.capacity() {
+        if capacity > FIRST_BYTES {
             builder.grow(meter, capacity)?;
         }
         Ok(builder)
     }
 
     fn grow(&mut self, meter: &Meter, capacity: usize) -> Result<()> {
-        match &mut self.charge {
-            Some(charge) => charge.resize(meter.heap()?, bytes_for(capacity))?,
-            None => self.charge = Some(meter.charge(bytes_for(capacity))?),
+        match &mut self.buffer {
+            Some(buffer) => return buffer.grow(meter, capacity),
+            None => self.buffer = Some(self.first_buffer(meter, capacity)?),
         }
-        self.bytes.try_grow(capacity).map_err(memory_refused)
+        Ok(())
     }
 
-    #[inline]
+    fn first_buffer(&self, meter: &Meter, capacity: usize) -> Result<Buffer> {
+        let buffer = Block::new(meter, capacity, Positions::default())?;
+        buffer.append(&self.first[..self.len]);
+        Ok(buffer)
+    }
+
     pub fn push(&mut self, meter: &mut Meter, text: &str) -> Result<()> {
-        let needed = self.bytes.len() + text.len();
-        if needed > self.bytes.capacity() {
+        let needed = self.len + text.len();
+        if needed > if let Some(buffer) = &self.buffer { buffer.capacity() } else { FIRST_BYTES } {
             check_length(needed)?;
             reserve_with_room(needed, |capacity| self.grow(meter, capacity))?;
         }
         meter.work_on_bytes(text.len())?;
-        self.bytes.extend_from_slice(text.as_bytes());
+        if let Some(buffer) = &self.buffer {
+            buffer.append(text.as_bytes());
+        } else {
+            self.first[self.len..needed].copy_from_slice(text.as_bytes());
+        }
+        self.len = needed;
         Ok(())
     }
 
@@ -258,25 +342,19 @@ impl TextBuilder {
         })
     }
 
-    pub fn finish(self, meter: &mut Meter) -> Result<Text> {
-        if let Some(short) = Text::inline(&self.bytes, &[]) {
-            return Ok(short);
+    pub fn finish(mut self, meter: &mut Meter) -> Result<Text> {
+        let len = self.len;
+        if len <= INLINE_BYTES {
+            let bytes = if let Some(buffer) = &self.buffer { buffer.items() } else { &self.first[..len] };
+            return Ok(Text::inline(packed(bytes), len));
         }
-        check_length(self.bytes.len())?;
-        let charge = self.charge.map_or_else(|| meter.charge(bytes_for(self.bytes.capacity())), Ok)?;
-        let mut allocation = self.bytes.into_vec();
-        let (len, ascii) = (allocation.len(), Cell::new(leading_ascii(&allocation)));
-        // The index is paid for here, since asking for a position cannot fail.
-        meter.work((len - ascii.get()) / 8)?;
-        let start = allocation.as_mut_ptr();
-        let buffer = Buffer {
-            allocation,
-            start,
-            used: Cell::new(len),
-            ascii,
-            marks: OnceCell::new(),
-            _charge: charge,
-        };
-        Ok(Text(Storage::Prefix { len: len as u32, buffer: Rc::new(buffer) }))
+        check_length(len)?;
+        let buffer =
+            if let Some(buffer) = self.buffer.take() { buffer } else { self.first_buffer(meter, len)? };
+        let ascii = leading_ascii(buffer.items());
+        buffer.contents().ascii.set(ascii);
+        // The marks are paid for here, since asking for a position cannot fail.
+        meter.work((len - ascii) / 8)?;
+        Ok(Text(Storage::Prefix { len: len as u32, buffer }))
     }
 }

@@ -16,7 +16,11 @@ use crate::tiers::{WAYS, Way, on_each_level};
 /// The choices that a generator makes. They shrink toward 0, so a generator lists its simplest choice first.
 pub struct Dice<'a>(std::slice::Iter<'a, u16>);
 
-impl Dice<'_> {
+impl<'a> Dice<'a> {
+    pub fn new(choices: &'a [u16]) -> Dice<'a> {
+        Dice(choices.iter())
+    }
+
     /// A number below `count`; 0 once the choices are used up.
     pub fn below(&mut self, count: usize) -> usize {
         self.0.next().map_or(0, |&choice| (usize::from(choice) * count) >> 16)
@@ -66,7 +70,7 @@ fn describe_error(error: &Error) -> String {
     }
 }
 
-fn describe_outcome(outcome: Result<Value, Error>) -> String {
+pub fn describe_outcome(outcome: Result<Value, Error>) -> String {
     outcome.map_or_else(|error| describe_error(&error), |value| describe(&value))
 }
 

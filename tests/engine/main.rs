@@ -7,4 +7,5 @@ mod interface;
 mod limits;
 mod messages;
 mod mutations;
+mod shortcuts;
 mod tiers;

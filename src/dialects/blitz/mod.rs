@@ -71,9 +71,9 @@ impl Access {
         apply: fn(&mut Meter, &mut Value, &mut [Value]) -> Result<Value>,
     ) -> Access {
         Access([
-            Mutation { name, apply, gives: Ty::Int },
-            Mutation { name, apply, gives: Ty::Float },
-            Mutation { name, apply, gives: Ty::Boxed },
+            Mutation { name, apply, gives: Ty::Int, shortcut: None },
+            Mutation { name, apply, gives: Ty::Float, shortcut: None },
+            Mutation { name, apply, gives: Ty::Boxed, shortcut: None },
         ])
     }
 

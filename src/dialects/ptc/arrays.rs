@@ -162,5 +162,7 @@ fn store(meter: &mut Meter, array: &mut Value, operands: &mut [Value]) -> Result
 }
 
 /// The last operand is the value, which it gives.
-pub(super) static STORE_NUMBER: Mutation = Mutation { name: "store", apply: store, gives: Ty::Float };
-pub(super) static STORE_STRING: Mutation = Mutation { name: "store", apply: store, gives: Ty::Boxed };
+pub(super) static STORE_NUMBER: Mutation =
+    Mutation { name: "store", apply: store, gives: Ty::Float, shortcut: None };
+pub(super) static STORE_STRING: Mutation =
+    Mutation { name: "store", apply: store, gives: Ty::Boxed, shortcut: None };

@@ -6,11 +6,9 @@
 use super::operators::scalar;
 use crate::dialects::builtin::mismatch;
 use crate::error::{Error, Result, error, quoted};
-use crate::ir::{Mutation, Operation, Ty, recipe};
+use crate::ir::{AXES, Mutation, Operation, Shortcut, Ty, recipe};
 use crate::limits::Meter;
 use crate::value::{List, Map, NumberText, Text, Value};
-
-pub(super) const AXES: [&str; 4] = ["x", "y", "z", "w"];
 
 pub(super) static LIST: Operation =
     Operation::new("a list", |meter, _, items| List::of_arguments(meter, items).map(Value::List)).cost(3);
@@ -28,7 +26,7 @@ pub(super) static MAP: Operation = Operation::new("a map", |meter, _, entries| {
 .cost(8);
 
 pub(super) static INDEX: Operation =
-    Operation::new("an index", |meter, _, pair| index(meter, &pair[0], &pair[1]));
+    Operation::new("an index", |meter, _, pair| index(meter, &pair[0], &pair[1])).shortcut(Shortcut::Item);
 
 /// The position that an index stands for among `len` items.
 #[inline]
@@ -40,8 +38,8 @@ fn position(index: f64, len: usize) -> Option<usize> {
 
 fn map_key(key: &Value) -> Option<Value> {
     match key {
-        Value::Text(_) => Some(key.clone()),
-        Value::Int(axis) => AXES.get(*axis as usize)?.chars().next().map(|name| Text::of_char(name).into()),
+        Value::Text(_) => Some(key.duplicate()),
+        Value::Int(axis) => Some(Text::of_char(AXES.get(*axis as usize)?.as_bytes()[0].into()).into()),
         _ => None,
     }
 }
@@ -195,6 +193,7 @@ pub(super) static STORE: Mutation = Mutation {
         [] => Ok(Value::None),
     },
     gives: Ty::Boxed,
+    shortcut: Some(Shortcut::Store),
 };
 
 /// `place = operation(list, more)`, from the keys and the two operands. If the list is the one in the place, it
@@ -236,7 +235,8 @@ pub(super) static TURNS: Operation = Operation::new("for", |_, _, over| {
     };
     Ok((length(&over[0]).ok_or_else(refusal)? as f64).into())
 })
-.gives(Ty::Float);
+.gives(Ty::Float)
+.shortcut(Shortcut::Length);
 
 /// What a `for` gives on a turn.
 pub(super) static ITEM_OF_TURN: Operation = Operation::new("for", |meter, _, operands| match &*operands {
@@ -244,6 +244,7 @@ pub(super) static ITEM_OF_TURN: Operation = Operation::new("for", |meter, _, ope
         Ok(map.entry(*turn as usize).map(|(key, _)| key.clone()).unwrap_or_default())
     }
     _ => index(meter, &operands[0], &operands[1]),
-});
+})
+.shortcut(Shortcut::Item);
 
 pub(super) static NEXT_TURN: Operation = scalar("for", recipe!(|c, [turn]| c.add(turn, 1.0)));

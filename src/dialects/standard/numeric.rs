@@ -27,8 +27,8 @@ macro_rules! arithmetic {
     ($($speed:ident)? |$c:ident, [$($operand:ident),*]| $body:expr) => {
         $crate::ir::recipe!($($speed)? |$c, [$($operand),*]| $crate::dialects::standard::numeric::checked($c, &[$($operand),*], $body))
     };
-    (|$c:ident, $operands:ident| $body:expr) => {
-        $crate::ir::recipe!(|$c, $operands| $crate::dialects::standard::numeric::checked($c, $operands, $body))
+    ($($speed:ident)? |$c:ident, $operands:ident| $body:expr) => {
+        $crate::ir::recipe!($($speed)? |$c, $operands| $crate::dialects::standard::numeric::checked($c, $operands, $body))
     };
 }
 pub(super) use arithmetic;

@@ -6,7 +6,7 @@ use super::numeric::{arithmetic, bitwise, divide, power, remainder, shift};
 use crate::dialects::broadcast::{Spread, broadcast};
 use crate::dialects::builtin::{mismatch, only_numbers};
 use crate::error::{Result, error, quoted};
-use crate::ir::{Operation, Recipe, Ty, recipe};
+use crate::ir::{Operation, Recipe, Shortcut, Ty, recipe};
 use crate::limits::Meter;
 use crate::math::ops::{Bits, flag};
 use crate::value::{NumberText, Text, Value, equal};
@@ -15,6 +15,7 @@ use crate::value::{NumberText, Text, Value, equal};
 pub(super) const fn each(name: &'static str, recipe: Recipe) -> Operation {
     Operation::new(name, |meter, operation, operands| broadcast(meter, operation, operands, spread))
         .numbers(recipe)
+        .shortcut(Shortcut::EachItem)
 }
 
 /// An operation on numbers alone.
@@ -23,14 +24,17 @@ pub(super) const fn scalar(name: &'static str, recipe: Recipe) -> Operation {
 }
 
 fn spread(_: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Spread> {
-    let mut lengths = operands
-        .iter()
-        .filter_map(|operand| if let Value::List(list) = operand { Some(list.len()) } else { None });
-    let len = lengths.next().ok_or_else(|| mismatch(operation, operands))?;
-    match lengths.find(|&other| other != len) {
-        Some(other) => Err(unequal_lengths(operation, len, other)),
-        None => Ok(Spread::Each(len)),
+    let mut common = None;
+    for operand in &*operands {
+        match (operand, common) {
+            (Value::List(list), None) => common = Some(list.len()),
+            (Value::List(list), Some(len)) if list.len() != len => {
+                return Err(unequal_lengths(operation, len, list.len()));
+            }
+            _ => {}
+        }
     }
+    if let Some(len) = common { Ok(Spread::Each(len)) } else { Err(mismatch(operation, operands)) }
 }
 
 pub(super) fn unequal_lengths(operation: &Operation, first: usize, second: usize) -> crate::error::Error {
@@ -45,7 +49,8 @@ fn join_or_spread(meter: &mut Meter, operation: &Operation, operands: &mut [Valu
     let joined = match operands {
         [Value::Text(left), Value::Text(right)] => left.joined(meter, right)?,
         [Value::Text(left), Value::Float(right)] => {
-            NumberText::metered(meter, *right).and_then(|right| left.joined(meter, &right))?
+            let right = NumberText::metered(meter, *right)?;
+            left.joined(meter, &right)?
         }
         [Value::Float(left), Value::Text(right)] => NumberText::metered(meter, *left)
             .and_then(|left| Text::new(meter, &left))?
@@ -57,7 +62,8 @@ fn join_or_spread(meter: &mut Meter, operation: &Operation, operands: &mut [Valu
 
 pub(super) static ADD: Operation =
     Operation::new("+", |meter, operation, operands| broadcast(meter, operation, operands, join_or_spread))
-        .numbers(arithmetic!(quick | c, [a, b] | c.add(a, b)));
+        .numbers(arithmetic!(quick | c, [a, b] | c.add(a, b)))
+        .shortcut(Shortcut::JoinOrEachItem);
 pub(super) static SUBTRACT: Operation = each("-", arithmetic!(quick | c, [a, b] | c.sub(a, b)));
 pub(super) static MULTIPLY: Operation = each("*", arithmetic!(quick | c, [a, b] | c.mul(a, b)));
 pub(super) static DIVIDE: Operation = each("/", arithmetic!(quick | c, [a, b] | divide(c, a, b)));
@@ -108,6 +114,7 @@ macro_rules! ordering {
         })
         .numbers(recipe!(quick | c, [a, b] | c.$on_numbers(a, b)))
         .gives(Ty::Float)
+        .shortcut(Shortcut::Order)
     };
 }
 
@@ -119,13 +126,16 @@ pub(super) static AT_LEAST: Operation = ordering!(">=", ge, is_ge);
 pub(super) static EQUAL: Operation =
     Operation::new("==", |meter, _, pair| Ok(flag(equal(meter, &pair[0], &pair[1])?).into()))
         .numbers(recipe!(quick | c, [a, b] | c.eq(a, b)))
-        .gives(Ty::Float);
+        .gives(Ty::Float)
+        .shortcut(Shortcut::Equal);
 pub(super) static UNEQUAL: Operation =
     Operation::new("!=", |meter, _, pair| Ok(flag(!equal(meter, &pair[0], &pair[1])?).into()))
         .numbers(recipe!(quick | c, [a, b] | c.ne(a, b)))
-        .gives(Ty::Float);
+        .gives(Ty::Float)
+        .shortcut(Shortcut::Unequal);
 
-pub(super) static CONTAINED: Operation = Operation::new("in", contained).gives(Ty::Float);
+pub(super) static CONTAINED: Operation =
+    Operation::new("in", contained).gives(Ty::Float).shortcut(Shortcut::HasKey);
 
 fn contained(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {
     let found = match &*operands {

@@ -5,7 +5,7 @@ use crate::dialects::builtin::{Builtin, mismatch};
 use crate::dialects::standard::access::{length, look_up, store_grown};
 use crate::dialects::standard::operators::scalar;
 use crate::error::{ErrorKind, Fault, Result, error};
-use crate::ir::{Calc, Direct, Mutation, Num, Operation, Ty, recipe};
+use crate::ir::{Calc, Direct, Mutation, Num, Operation, Shortcut, Ty, recipe};
 use crate::limits::Meter;
 use crate::value::{List, TextBuilder, Value, sort};
 
@@ -16,7 +16,8 @@ static BAD_BOUND: Fault =
 pub(super) static BUILTINS: &[Builtin] = &[
     measuring("len(x)", |_, operation, x| {
         length(&x[0]).map(|len| (len as f64).into()).ok_or_else(|| mismatch(operation, x))
-    }),
+    })
+    .shortcut(Shortcut::Length),
     on_values("range([from,] to [, step])", range),
     on_values("append(list, x)", append),
     on_values("concat(a, b)", concat),
@@ -26,7 +27,8 @@ pub(super) static BUILTINS: &[Builtin] = &[
     on_values("values(map)", |meter, operation, map| column(meter, operation, map, |(_, item)| item)),
     on_values("get(x, key, fallback)", |meter, _, operands| {
         Ok(look_up(meter, &operands[0], &operands[1])?.unwrap_or_else(|| operands[2].take()))
-    }),
+    })
+    .shortcut(Shortcut::ItemOr),
 ];
 
 /// For `place = append(place, x)` and `place = concat(place, more)`: what does both at once.
@@ -39,6 +41,7 @@ pub(in crate::dialects::standard) fn growing(name: &str) -> Option<&'static Muta
             })
         },
         gives: Ty::Boxed,
+        shortcut: Some(Shortcut::Append),
     };
     static CONCAT: Mutation = Mutation {
         name: "concat",
@@ -48,6 +51,7 @@ pub(in crate::dialects::standard) fn growing(name: &str) -> Option<&'static Muta
             })
         },
         gives: Ty::Boxed,
+        shortcut: None,
     };
     [&APPEND, &CONCAT].into_iter().find(|mutation| mutation.name == name)
 }

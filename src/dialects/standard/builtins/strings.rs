@@ -16,8 +16,8 @@ pub(super) static BUILTINS: &[Builtin] = &[
     }),
     measuring("num(s)", num).cost(4),
     on_values("fixed(x, digits)", fixed),
-    on_values("upper(s)", |meter, operation, s| recased(meter, operation, s, str::to_uppercase)),
-    on_values("lower(s)", |meter, operation, s| recased(meter, operation, s, str::to_lowercase)),
+    on_values("upper(s)", |meter, operation, s| recased(meter, operation, s, true)),
+    on_values("lower(s)", |meter, operation, s| recased(meter, operation, s, false)),
     on_values("trim(s)", |meter, operation, operands| {
         let [text] = texts(operation, operands)?;
         let trimmed = trimmed(meter, text)?;
@@ -49,8 +49,9 @@ pub(super) static BUILTINS: &[Builtin] = &[
 ];
 
 /// The operands, if all are strings.
+#[inline(always)]
 fn texts<'v, const N: usize>(operation: &Operation, operands: &'v [Value]) -> Result<[&'v Text; N]> {
-    leading_texts(operands).ok_or_else(|| mismatch(operation, operands))
+    if let Some(texts) = leading_texts(operands) { Ok(texts) } else { Err(mismatch(operation, operands)) }
 }
 
 fn written(
@@ -96,21 +97,22 @@ fn fixed(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Re
     written(meter, |meter, out| write_fixed(meter, out, number, digits as usize))
 }
 
-fn recased(
-    meter: &mut Meter,
-    operation: &Operation,
-    operands: &[Value],
-    recase: fn(&str) -> String,
-) -> Result<Value> {
+fn recased(meter: &mut Meter, operation: &Operation, operands: &[Value], is_upper: bool) -> Result<Value> {
     const PIECE_BYTES: usize = 1 << 16;
     let [text] = texts(operation, operands)?;
+    if let Some(short) = text.recased_short_ascii(is_upper) {
+        return Ok(short.into());
+    }
+    let recase = if is_upper { str::to_uppercase } else { str::to_lowercase };
     written(meter, |meter, out| {
         let mut rest: &str = text;
         while !rest.is_empty() {
             // A final sigma depends on its word, so a long text is cut between words where it has any.
-            let end = rest.floor_char_boundary(PIECE_BYTES);
-            let (piece, after) = rest
-                .split_at(rest[..end].rfind(' ').filter(|_| end < rest.len()).map_or(end, |blank| blank + 1));
+            let mut end = rest.floor_char_boundary(PIECE_BYTES);
+            if end < rest.len() {
+                end = rest[..end].rfind(' ').map_or(end, |blank| blank + 1);
+            }
+            let (piece, after) = rest.split_at(end);
             meter.work(if piece.is_ascii() { piece.len() / 16 } else { piece.len() })?;
             out.push(meter, &recase(piece))?;
             rest = after;

@@ -12,7 +12,7 @@ use crate::dialects::standard::numeric::{arithmetic, checked};
 use crate::dialects::standard::operators::{scalar, unequal_lengths};
 use crate::error::{ErrorKind, Fault, Result, error, quoted};
 use crate::ir::{Calc, Direct, Emit, Known, Num, Operation, Recipe, Ty, recipe};
-use crate::limits::{Charge, Meter};
+use crate::limits::Meter;
 use crate::value::{List, Value};
 
 /// Longer lists are not spread into code.
@@ -22,23 +22,36 @@ static NO_POINTS: Fault = Fault(ErrorKind::Domain, "`curve` needs at least one p
 static OUT_OF_ORDER: Fault =
     Fault(ErrorKind::Domain, "the points of `curve` must be in ascending order of x");
 
-const MIN: Recipe = recipe!(|c, all| reduce(all, |a, b| c.min(a, b)));
-const MAX: Recipe = recipe!(|c, all| reduce(all, |a, b| c.max(a, b)));
-const SUM: Recipe = arithmetic!(|c, all| sum(c, all.iter().copied()));
-const AVG: Recipe = arithmetic!(|c, all| c.div(sum(c, all.iter().copied()), all.len() as f64));
+const MIN: Recipe =
+    recipe!(quick | c, all | reduce(all.len(), |index| all[index], f64::NAN, |a, b| c.min(a, b)));
+const MAX: Recipe =
+    recipe!(quick | c, all | reduce(all.len(), |index| all[index], f64::NAN, |a, b| c.max(a, b)));
+const SUM: Recipe = arithmetic!(quick | c, all | sum(c, all.len(), |index| all[index]));
+const AVG: Recipe = arithmetic!(|c, all| c.div(sum(c, all.len(), |index| all[index]), all.len() as f64));
 const ANY: Recipe = recipe!(|c, all| all.iter().fold(0.0.into(), |any, &x| c.either(any, c.ne(x, 0.0))));
 const ALL: Recipe = recipe!(|c, all| all.iter().fold(1.0.into(), |every, &x| c.both(every, c.ne(x, 0.0))));
-const DOT: Recipe = arithmetic!(|c, all| sum(c, pairs(all).map(|(a, b)| c.mul(a, b))));
-const LENGTH: Recipe = arithmetic!(|c, all| length(c, all.iter().copied()));
-const DISTANCE: Recipe = arithmetic!(|c, all| length(c, pairs(all).map(|(a, b)| c.sub(a, b))));
+const DOT: Recipe = arithmetic!(
+    quick | c,
+    all | {
+        let half = all.len() / 2;
+        sum(c, half, |axis| c.mul(all[axis], all[half + axis]))
+    }
+);
+const LENGTH: Recipe = arithmetic!(quick | c, all | length(c, all.len(), |axis| all[axis]));
+const DISTANCE: Recipe = arithmetic!(
+    quick | c,
+    all | {
+        let half = all.len() / 2;
+        length(c, half, |axis| c.sub(all[axis], all[half + axis]))
+    }
+);
 const CURVE: Recipe = arithmetic!(|c, all| curve(c, all[0], &all[1..]));
 
 /// A function of `$numbers` numbers and then of lists of one length.
 macro_rules! of_lists {
     ($signature:literal, $numbers:literal, $recipe:ident) => {{
         let apply = |meter: &mut Meter, operation: &Operation, operands: &mut [Value]| {
-            let (row, _charge) = in_a_row(meter, operation, operands, $numbers)?;
-            $recipe.compute(meter, &row).map(Num::boxed)
+            reduce_lists(meter, operation, operands, $numbers, &$recipe)
         };
         Builtin::new(
             $signature,
@@ -61,8 +74,10 @@ pub(super) static BUILTINS: &[Builtin] = &[
     of_lists!("dot(a, b)", 0, DOT),
     of_lists!("length(v)", 0, LENGTH),
     of_lists!("distance(a, b)", 0, DISTANCE),
-    on_values("cross(a, b)", cross),
-    on_values("normalize(v)", normalize),
+    on_values("cross(a, b)", |meter, operation, pair| in_a_row(meter, operation, pair, 0, &cross)),
+    on_values("normalize(v)", |meter, operation, v| {
+        in_a_row(meter, operation, v, 0, &|meter, row| normalize(meter, &v[0], row))
+    }),
 ];
 
 /// For a function whose arguments from some position on are list literals of one length: that position, and the
@@ -86,46 +101,69 @@ pub(in crate::dialects::standard) fn for_literals(name: &str) -> Option<(usize, 
         .map(|(first_list, operation)| (*first_list, operation))
 }
 
-type Row = SmallVec<[Num; 8]>;
-
-/// The first `numbers` operands, and then the items of the others, which are lists of one length. A step each.
+/// Calls `compute` with the first `numbers` operands, and then the items of the others, which are lists of one
+/// length. A step each.
 fn in_a_row(
     meter: &mut Meter,
     operation: &Operation,
     operands: &[Value],
     numbers: usize,
-) -> Result<(Row, Charge)> {
-    let (leading, rest) = operands.split_at(numbers);
-    let lists: Option<SmallVec<[&List; 2]>> =
-        rest.iter().map(|list| if let Value::List(list) = list { Some(list) } else { None }).collect();
-    let lists = lists
-        .filter(|_| leading.iter().all(|number| number.as_number().is_some()))
-        .ok_or_else(|| mismatch(operation, operands))?;
-    if let [first, second] = lists[..]
-        && first.len() != second.len()
+    compute: &dyn Fn(&mut Meter, &[Num]) -> Result<Value>,
+) -> Result<Value> {
+    let (mut len, mut lengths) = (0, [None; 2]);
+    for position in 0..operands.len() {
+        match &operands[position] {
+            Value::Float(_) | Value::Int(_) if position < numbers => len += 1,
+            Value::List(list) if position >= numbers => {
+                len += list.len();
+                lengths = [lengths[1], Some(list.len())];
+            }
+            _ => return Err(mismatch(operation, operands)),
+        }
+    }
+    if let [Some(first), Some(second)] = lengths
+        && first != second
     {
-        return Err(unequal_lengths(operation, first.len(), second.len()));
+        return Err(unequal_lengths(operation, first, second));
     }
-    let len = numbers + lists.iter().map(|list| list.len()).sum::<usize>();
-    let (charge, mut row) = (meter.charge(len * size_of::<Num>())?, Row::with_capacity(len));
-    for item in leading.iter().chain(lists.iter().flat_map(|list| list.iter())) {
-        meter.work(1)?;
-        let refusal = || {
-            error!(
-                Type,
-                "{} needs a list of numbers, but this one holds {}",
-                quoted(operation.name),
-                item.described()
-            )
-        };
-        row.push(Num::of(item).ok_or_else(refusal)?);
+    let (mut few, mut many) = ([Num::from(0.0); 8], None);
+    let row = match few.get_mut(..len) {
+        Some(few) => few,
+        None => &mut many.insert((meter.charge(len * size_of::<Num>())?, vec![Num::from(0.0); len])).1[..],
+    };
+    let mut filled = 0;
+    for operand in operands {
+        for item in if let Value::List(list) = operand { list } else { std::slice::from_ref(operand) } {
+            meter.work(1)?;
+            let Some(number) = Num::of(item) else {
+                return Err(error!(
+                    Type,
+                    "{} needs a list of numbers, but this one holds {}",
+                    quoted(operation.name),
+                    item.described()
+                ));
+            };
+            row[filled] = number;
+            filled += 1;
+        }
     }
-    Ok((row, charge))
+    compute(meter, row)
+}
+
+/// [`in_a_row`], and then the recipe.
+fn reduce_lists(
+    meter: &mut Meter,
+    operation: &Operation,
+    operands: &[Value],
+    numbers: usize,
+    recipe: &Recipe,
+) -> Result<Value> {
+    in_a_row(meter, operation, operands, numbers, &|meter, row| Ok(recipe.compute(meter, row)?.boxed()))
 }
 
 /// As [`in_a_row`] and then the recipe, when the lists are constants.
 fn expand(emit: &Emit, known: &[Known], numbers: usize, recipe: Recipe) -> Option<Num> {
-    let (mut row, mut common_len) = (Row::new(), None);
+    let (mut row, mut common_len) = (SmallVec::<[Num; 8]>::new(), None);
     for (position, operand) in known.iter().enumerate() {
         match (position < numbers, operand) {
             (true, Known::Number(number)) => row.push(*number),
@@ -150,28 +188,34 @@ const fn reduction(signature: &'static str, recipe: Recipe) -> Builtin {
         if list.is_empty() && operation.name != "sum" {
             return Err(error!(Domain, "{} of an empty list has no value", quoted(operation.name)));
         }
-        let (row, _charge) = in_a_row(meter, operation, operands, 0)?;
-        recipe.compute(meter, &row).map(Num::boxed)
+        reduce_lists(meter, operation, operands, 0, &recipe)
     };
     Builtin::new(signature, Operation::new("", of_list).numbers(recipe).gives(Ty::Float))
 }
 
-fn reduce(numbers: &[Num], combine: impl Fn(Num, Num) -> Num) -> Num {
-    numbers.iter().copied().reduce(combine).unwrap_or(f64::NAN.into())
+/// Combines `count` numbers from the left. Without any it gives `empty`.
+#[inline(always)]
+fn reduce(count: usize, number: impl Fn(usize) -> Num, empty: f64, combine: impl Fn(Num, Num) -> Num) -> Num {
+    let (mut result, mut index) = (empty.into(), 0);
+    while index < count {
+        let next = number(index);
+        result = if index == 0 { next } else { combine(result, next) };
+        index += 1;
+    }
+    result
 }
 
-fn sum(c: &impl Calc, numbers: impl Iterator<Item = Num>) -> Num {
-    numbers.reduce(|a, b| c.add(a, b)).unwrap_or(0.0.into())
+#[inline(always)]
+fn sum(c: &impl Calc, count: usize, number: impl Fn(usize) -> Num) -> Num {
+    reduce(count, number, 0.0, |a, b| c.add(a, b))
 }
 
-/// Each item of the first half with its like in the second.
-fn pairs(row: &[Num]) -> impl Iterator<Item = (Num, Num)> {
-    let (first, second) = row.split_at(row.len() / 2);
-    first.iter().copied().zip(second.iter().copied())
-}
-
-fn length(c: &impl Calc, vector: impl Iterator<Item = Num>) -> Num {
-    c.sqrt(sum(c, vector.map(|x| c.mul(x, x))))
+#[inline(always)]
+fn length(c: &impl Calc, axes: usize, component: impl Fn(usize) -> Num) -> Num {
+    c.sqrt(sum(c, axes, |axis| {
+        let x = component(axis);
+        c.mul(x, x)
+    }))
 }
 
 /// Where two points share an x, the later one holds from there on.
@@ -193,32 +237,31 @@ fn curve(c: &impl Calc, x: Num, points: &[Num]) -> Num {
     c.select(c.le(xs[last], x), ys[last], c.select(c.lt(x, xs[0]), ys[0], between))
 }
 
-fn cross(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {
-    let (row, _charge) = in_a_row(meter, operation, operands, 0)?;
+fn cross(meter: &mut Meter, row: &[Num]) -> Result<Value> {
     if row.len() != 6 {
         return Err(error!(Index, "`cross` needs vectors of 3 numbers, but these have {}", row.len() / 2));
     }
     let component = |meter: &mut Meter, axis: usize| {
         let (next, last) = ((axis + 1) % 3, (axis + 2) % 3);
         Direct::compute(meter, |c| {
-            checked(c, &row, c.sub(c.mul(row[next], row[3 + last]), c.mul(row[last], row[3 + next])))
+            checked(c, row, c.sub(c.mul(row[next], row[3 + last]), c.mul(row[last], row[3 + next])))
         })
         .map(Num::boxed)
     };
     List::build(meter, 3, component).map(Value::List)
 }
 
-fn normalize(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {
-    let (row, _charge) = in_a_row(meter, operation, operands, 0)?;
-    let number = |x: &Num| x.constant().unwrap_or_default();
-    let largest =
-        row.iter().fold(0.0, |largest, x| crate::math::ops::Binary::Max.apply(largest, number(x).abs()));
+fn normalize(meter: &mut Meter, vector: &Value, row: &[Num]) -> Result<Value> {
+    let mut largest = 0.0;
+    for x in row {
+        largest = crate::math::ops::Binary::Max.apply(largest, x.constant().unwrap_or(0.0).abs());
+    }
     if largest == 0.0 {
-        return Ok(operands[0].take());
+        return Ok(vector.clone());
     }
     // Squares that would overflow or vanish are taken of a vector scaled to about 1.
     let scale = if (1e-150..1e150).contains(&largest) { 1.0 } else { largest };
-    let size = Direct::compute(meter, |c| length(c, row.iter().map(|&x| c.div(x, scale))))?;
+    let size = Direct::compute(meter, |c| length(c, row.len(), |axis| c.div(row[axis], scale)))?;
     let component = |meter: &mut Meter, axis: usize| {
         Direct::compute(meter, |c| checked(c, &[largest.into()], c.div(c.div(row[axis], scale), size)))
     };

@@ -5,13 +5,13 @@ use std::rc::Rc;
 
 use super::{Lowered, Lowering};
 use crate::compilation::{nearest, unknown_name};
-use crate::dialects::standard::access::{AXES, INDEX, SLICE, STORE};
+use crate::dialects::standard::access::{INDEX, SLICE, STORE};
 use crate::dialects::standard::builtins::{self, collections};
 use crate::dialects::standard::fold_name;
 use crate::dialects::standard::syntax::{LEXICON, Node};
 use crate::error::{Error, Result, quoted};
-use crate::ir::Variable;
 use crate::ir::tree::{Kind, NodeId, Target};
+use crate::ir::{AXES, Variable};
 use crate::source::Span;
 use crate::syntax::{Id, Symbol};
 use crate::value::Value;

@@ -1,0 +1,168 @@
+//! The instructions on values.
+//!
+//! [`general`] runs any of them, by the dialect's own functions. The other handlers are shortcuts for the usual
+//! operands of the usual instructions. Each tests all that it needs before it changes anything, and otherwise
+//! jumps to the general one, so none has an error to report. In all of them `c` is a [`Step`].
+
+pub(super) mod general;
+pub(super) mod items;
+pub(super) mod moves;
+pub(super) mod numbers;
+pub(super) mod operators;
+
+use std::sync::atomic::AtomicU32;
+
+use super::handlers::next;
+use super::{Mode, Op, Source, Word};
+use crate::ir::code::{Action, SiteId};
+use crate::ir::{Primitive, Shortcut, Ty};
+use crate::runtime::{Boxes, Place, Run};
+use crate::value::{Short, Value, Words};
+
+#[derive(Clone, Copy)]
+pub(super) enum Input {
+    Number(Source, Ty),
+    /// A number and its [`Tag`](crate::ir::code::Tag).
+    Either(Source, Source),
+    /// Leaves nothing there that owns memory.
+    Take(Place),
+    Copy(Place),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Output {
+    Nowhere,
+    /// In the operation's slot.
+    Number,
+    Box(Place),
+}
+
+pub(super) struct Step {
+    /// One that only takes a value from one box to another has become [`Action::Move`].
+    pub action: Action,
+    pub inputs: Box<[Input]>,
+    pub to: Output,
+    pub site: SiteId,
+    /// The rest is for shortcuts.
+    pub keys: Box<[Key]>,
+    /// The word of the value that a mutation stores.
+    pub stored: Word,
+    pub primitive: Primitive,
+    /// The operands of the primitive.
+    pub terms: [Input; 2],
+    /// Of the operation.
+    pub shortcut: Option<Shortcut>,
+    pub cost: u32,
+}
+
+/// Where a shortcut finds an operand. These are constants, so that a handler can be made for one.
+pub(super) mod kind {
+    use super::Mode;
+
+    pub const SLOT: u8 = Mode::Slot as u8;
+    pub const CELL: u8 = Mode::Cell as u8;
+    /// The word is an offset in the routine's boxes.
+    pub const BOX: u8 = 3;
+    /// Only for a [`Key`](super::Key), which then holds all that is needed.
+    pub const FIXED: u8 = 4;
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Operand {
+    pub kind: u8,
+    pub word: Word,
+}
+
+pub(super) struct Key {
+    pub operand: Operand,
+    /// What a fixed key stands for in a list; past any end if nothing.
+    pub position: usize,
+    /// And in a map.
+    pub name: Short,
+    /// Where the name was in the last map. Maps that come to one place in a script mostly have one layout.
+    pub hint: AtomicU32,
+}
+
+impl Word {
+    pub(super) fn of_place(place: Place) -> Word {
+        // SAFETY: a place is eight bytes, all of them set.
+        Word(unsafe { std::mem::transmute::<Place, u64>(place) })
+    }
+}
+
+/// # Safety
+/// `state` is a run, and the reference ends before anything else uses its boxes.
+#[inline(always)]
+unsafe fn boxes<'r>(state: *mut ()) -> &'r Boxes {
+    // SAFETY: passed on from the caller.
+    unsafe { &(*state.cast::<Run>()).boxes }
+}
+
+/// # Safety
+/// As for [`boxes`], and the word was made from a place of the running routine.
+#[inline(always)]
+unsafe fn at(state: *mut (), word: &Word) -> *mut Value {
+    // SAFETY: passed on from the caller.
+    unsafe { boxes(state).at(*std::ptr::from_ref(word).cast::<Place>()) }
+}
+
+/// The run's fuel, which a shortcut may spend only as far as it lasts.
+///
+/// # Safety
+/// As for [`boxes`].
+#[inline(always)]
+unsafe fn fuel<'r>(state: *mut ()) -> &'r mut i64 {
+    // SAFETY: passed on from the caller.
+    unsafe { &mut (*state.cast::<Run>()).meter.fuel }
+}
+
+/// The float that an operand is, if it is one.
+///
+/// # Safety
+/// The contract of `Handler`, and the word fits `kind`, which is not `FIXED`.
+#[inline(always)]
+unsafe fn float(kind: u8, word: Word, state: *mut (), frame: *const f64) -> Option<f64> {
+    // SAFETY: passed on from the caller.
+    unsafe {
+        match kind {
+            kind::BOX => match *boxes(state).local(word.0 as usize) {
+                Value::Float(number) => Some(number),
+                _ => None,
+            },
+            kind::SLOT => Some(word.read(kind::SLOT, frame, 0.0)),
+            _ => Some(word.read(kind::CELL, frame, 0.0)),
+        }
+    }
+}
+
+/// Puts a value in `place`, drops what was there, and goes on.
+///
+/// # Safety
+/// The contract of `Handler`. `place` may be written, and the value passes to it.
+#[inline(always)]
+unsafe fn put(op: *const Op, state: *mut (), frame: *mut f64, place: *mut Value, value: Words) -> i32 {
+    /// It is apart so that a handler calls nothing, and needs no frame.
+    #[inline(never)]
+    unsafe extern "C" fn replace_owner(
+        op: *const Op,
+        state: *mut (),
+        frame: *mut f64,
+        place: *mut Value,
+        value: Words,
+    ) -> i32 {
+        // SAFETY: passed on from `put`. Dropping a value never reaches the place that held it.
+        unsafe {
+            (*place).release();
+            value.write(place);
+            next(op, state, frame, 0.0)
+        }
+    }
+    // SAFETY: passed on from the caller.
+    unsafe {
+        if !(*place).is_plain() {
+            return replace_owner(op, state, frame, place, value);
+        }
+        value.write(place);
+        next(op, state, frame, 0.0)
+    }
+}

@@ -1,0 +1,189 @@
+//! The stack of a run's values: the last boxed result, the static boxes, and then those of each open routine.
+//!
+//! Boxes past those of the running routine own nothing, except the arguments of a call that is about to be made.
+
+use std::mem::MaybeUninit;
+
+use super::Run;
+use crate::error::Result;
+use crate::ir::code::{BoxId, Links};
+use crate::limits::{Charge, memory_refused};
+use crate::value::{Value, Words};
+
+/// The boxes that a run keeps on the host's stack.
+pub(super) type FirstBoxes = MaybeUninit<[Value; 16]>;
+
+/// Where a value is, in a form that takes no test to find.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(C)]
+pub(crate) struct Place {
+    /// In bytes.
+    pub offset: u32,
+    /// An index in [`Boxes::bases`].
+    base: u32,
+}
+
+const ROUTINE: u32 = 0;
+const STACK: u32 = 1;
+const CONSTANTS: u32 = 2;
+
+impl Place {
+    /// The boxed result of the routine that returned last.
+    pub const RESULT: Place = Place { offset: 0, base: STACK };
+
+    fn new(base: u32, index: u32) -> Result<Place> {
+        let offset = index.checked_mul(size_of::<Value>() as u32).ok_or_else(|| memory_refused(()))?;
+        Ok(Place { offset, base })
+    }
+
+    pub fn of_box(id: BoxId) -> Result<Place> {
+        Place::new(ROUTINE, id)
+    }
+
+    pub fn of_static(id: BoxId) -> Result<Place> {
+        Place::new(STACK, id + 1)
+    }
+
+    /// It may only be read.
+    pub fn of_constant(index: u32) -> Result<Place> {
+        Place::new(CONSTANTS, index)
+    }
+
+    pub fn is_in_routine(self) -> bool {
+        self.base == ROUTINE
+    }
+}
+
+pub(crate) struct Boxes {
+    bases: [*mut Value; 3],
+    /// The end of the boxes that are set.
+    end: *mut Value,
+    capacity: usize,
+    /// The stack, once it has outgrown the host's. Only its capacity is used.
+    spill: Option<Box<(Vec<Value>, Charge)>>,
+}
+
+impl Boxes {
+    /// `first` must outlive it.
+    #[inline(always)]
+    pub(super) fn new(first: *mut FirstBoxes, links: &Links) -> Boxes {
+        let start = first.cast::<Value>();
+        Boxes {
+            bases: [start, start, links.constants.as_ptr().cast_mut()],
+            end: start,
+            capacity: size_of::<FirstBoxes>() / size_of::<Value>(),
+            spill: None,
+        }
+    }
+
+    /// # Safety
+    /// It is a place of the running routine.
+    #[inline(always)]
+    pub unsafe fn at(&self, place: Place) -> *mut Value {
+        // SAFETY: a base is one of three. The rest is passed on from the caller.
+        unsafe { (*self.bases.as_ptr().add(place.base as usize)).byte_add(place.offset as usize) }
+    }
+
+    /// The running routine's box at `offset` bytes.
+    #[inline(always)]
+    pub fn local(&self, offset: usize) -> *mut Value {
+        self.bases[ROUTINE as usize].wrapping_byte_add(offset)
+    }
+
+    /// Whether there are `count` boxes from the running routine's first on.
+    #[inline(always)]
+    pub fn has(&self, count: u32) -> bool {
+        self.local(count as usize * size_of::<Value>()) <= self.end
+    }
+
+    /// Goes on to the routine whose boxes follow the `count` of this one.
+    #[inline(always)]
+    pub fn enter(&mut self, count: u32) {
+        self.bases[ROUTINE as usize] = self.local(count as usize * size_of::<Value>());
+    }
+
+    /// Empties the running routine's `own` boxes, and goes back to its caller, which has `callers`.
+    ///
+    /// # Safety
+    /// Those are the two routines' counts.
+    #[inline(always)]
+    pub unsafe fn leave(&mut self, own: u32, callers: u32) {
+        // SAFETY: passed on from the caller.
+        unsafe {
+            if own > 0 {
+                release(self.local(0), self.local(own as usize * size_of::<Value>()));
+            }
+            self.bases[ROUTINE as usize] = self.local(0).sub(callers as usize);
+        }
+    }
+
+    /// What the top level left in [`Place::RESULT`].
+    pub fn take_result(&mut self) -> Value {
+        let first = self.bases[STACK as usize];
+        // SAFETY: the boxes before the end are set.
+        if first < self.end { unsafe { (*first).take() } } else { Value::None }
+    }
+}
+
+/// # Safety
+/// The boxes from `next` to `end` are set.
+#[inline(never)]
+unsafe fn release(mut next: *mut Value, end: *mut Value) {
+    while next < end {
+        // SAFETY: passed on from the caller.
+        unsafe {
+            (*next).release();
+            next = next.add(1);
+        }
+    }
+}
+
+impl Drop for Boxes {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if self.bases[STACK as usize] < self.end {
+            // SAFETY: the boxes before the end are set.
+            unsafe { release(self.bases[STACK as usize], self.end) }
+        }
+    }
+}
+
+impl Run<'_> {
+    /// Makes the static boxes, and `count` for the top level.
+    pub fn first_boxes(&mut self, count: u32) -> Result<()> {
+        let shared = self.tables.static_box_count + 1;
+        self.reserve_boxes(shared + count)?;
+        self.boxes.enter(shared);
+        Ok(())
+    }
+
+    /// Makes sure of `count` boxes from the running routine's first on. The stack may move.
+    pub fn reserve_boxes(&mut self, count: u32) -> Result<()> {
+        let boxes = &mut self.boxes;
+        let start = boxes.bases[STACK as usize];
+        let position = |place: *mut Value| (place.addr() - start.addr()) / size_of::<Value>();
+        let (first, len) = (position(boxes.local(0)), position(boxes.end));
+        let needed = first + count as usize;
+        if needed > boxes.capacity {
+            let (capacity, mut stack) = (needed + needed / 2, Vec::<Value>::new());
+            let charge = self.meter.charge(capacity * size_of::<Value>())?;
+            stack.try_reserve_exact(capacity).map_err(memory_refused)?;
+            let moved = stack.as_mut_ptr();
+            // SAFETY: the values move to the new stack, which is elsewhere and larger. The old one drops none.
+            unsafe {
+                moved.copy_from_nonoverlapping(start, len);
+                (boxes.bases[STACK as usize], boxes.bases[ROUTINE as usize], boxes.end) =
+                    (moved, moved.add(first), moved.add(len));
+            }
+            (boxes.capacity, boxes.spill) = (capacity, Some(Box::new((stack, charge))));
+        }
+        while !boxes.has(count) {
+            // SAFETY: it is within the capacity.
+            unsafe {
+                Words::NONE.write(boxes.end);
+                boxes.end = boxes.end.add(1);
+            }
+        }
+        Ok(())
+    }
+}

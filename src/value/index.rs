@@ -1,0 +1,134 @@
+//! Finds the entries of a large map by their hashes.
+//!
+//! It is a table with linear probing, at most half full. It is here, and not a library's, so that a short string is
+//! hashed and compared as two words, with no call. The seeds are random and no order shows a hash, so a script
+//! cannot choose keys that collide.
+
+use std::hash::BuildHasher;
+
+use super::map::KeyIdentity;
+use super::{Short, Value};
+use crate::error::Result;
+use crate::hashing::Seeded;
+use crate::limits::memory_refused;
+
+const VACANT: u32 = u32::MAX;
+
+pub(super) struct Index {
+    /// The positions of entries. Their number is a power of two.
+    slots: Vec<u32>,
+    /// Of each entry, in order.
+    hashes: Vec<u32>,
+    seeds: [u64; 3],
+}
+
+#[inline(always)]
+fn folded_product(a: u64, b: u64) -> u64 {
+    let product = u128::from(a) * u128::from(b);
+    product as u64 ^ (product >> 64) as u64
+}
+
+impl Index {
+    /// An index of entries with these hashes, which has room for one more.
+    fn of_hashes(known: &[u32], seeds: [u64; 3]) -> Result<Index> {
+        let size = u32::try_from(known.len() + 1)
+            .ok()
+            .and_then(|needed| needed.checked_mul(2)?.checked_next_power_of_two());
+        let size = size.ok_or_else(|| memory_refused(()))? as usize;
+        let mut index = Index { slots: Vec::new(), hashes: Vec::new(), seeds };
+        index.slots.try_reserve_exact(size).map_err(memory_refused)?;
+        index.hashes.try_reserve_exact(size / 2).map_err(memory_refused)?;
+        index.slots.resize(size, VACANT);
+        known.iter().for_each(|&hash| index.add(hash));
+        Ok(index)
+    }
+
+    /// An index of a few entries.
+    pub fn of(entries: &[[Value; 2]]) -> Result<Index> {
+        let seeds = [0u8, 1, 2].map(|number| Seeded.hash_one(number));
+        let empty = Index { slots: Vec::new(), hashes: Vec::new(), seeds };
+        Index::of_hashes(&entries.iter().map(|[key, _]| empty.hash(key)).collect::<Vec<u32>>(), seeds)
+    }
+
+    pub fn copy(&self) -> Result<Index> {
+        Index::of_hashes(&self.hashes, self.seeds)
+    }
+
+    #[inline(always)]
+    pub fn hash_short(&self, Short(first, second): Short) -> u32 {
+        folded_product(folded_product(first ^ self.seeds[0], second ^ self.seeds[1]), self.seeds[2] | 1)
+            as u32
+    }
+
+    pub fn hash(&self, key: &Value) -> u32 {
+        self.hash_short(key.short().unwrap_or_else(|| Short(Seeded.hash_one(KeyIdentity::of(key)), 0)))
+    }
+
+    /// The first position, among those that may have this hash, that `is_wanted`.
+    #[inline(always)]
+    pub fn find(&self, hash: u32, is_wanted: impl Fn(usize) -> bool) -> Option<usize> {
+        let (mut slot, mask) = (hash as usize, self.slots.len() - 1);
+        loop {
+            // SAFETY: the mask keeps it within the slots, of which there are some.
+            let position = unsafe { *self.slots.as_ptr().add(slot & mask) };
+            if position == VACANT {
+                return None;
+            }
+            if is_wanted(position as usize) {
+                return Some(position as usize);
+            }
+            slot = slot.wrapping_add(1);
+        }
+    }
+
+    pub fn hash_at(&self, position: usize) -> u32 {
+        self.hashes[position]
+    }
+
+    /// The first slot from that of `hash` on that holds `content`, as one does.
+    #[inline(always)]
+    fn slot_holding(&self, hash: u32, content: u32) -> usize {
+        let mask = self.slots.len() - 1;
+        let mut slot = hash as usize & mask;
+        while self.slots[slot] != content {
+            slot = (slot + 1) & mask;
+        }
+        slot
+    }
+
+    fn add(&mut self, hash: u32) {
+        let slot = self.slot_holding(hash, VACANT);
+        self.slots[slot] = self.hashes.len() as u32;
+        self.hashes.push(hash);
+    }
+
+    /// Adds the key of a new last entry. Leaves the index as it was if it fails.
+    pub fn push(&mut self, key: &Value) -> Result<()> {
+        if 2 * self.hashes.len() == self.slots.len() {
+            *self = self.copy()?;
+        }
+        self.add(self.hash(key));
+        Ok(())
+    }
+
+    /// Forgets an entry. Those after it move up by one.
+    pub fn remove(&mut self, position: usize) {
+        let mask = self.slots.len() - 1;
+        let mut gap = self.slot_holding(self.hashes[position], position as u32);
+        let mut slot = (gap + 1) & mask;
+        while self.slots[slot] != VACANT {
+            // An entry whose search passes the gap moves into it.
+            let probes = slot.wrapping_sub(self.hashes[self.slots[slot] as usize] as usize) & mask;
+            if probes >= slot.wrapping_sub(gap) & mask {
+                (self.slots[gap], gap) = (self.slots[slot], slot);
+            }
+            slot = (slot + 1) & mask;
+        }
+        self.slots[gap] = VACANT;
+        for later in position + 1..self.hashes.len() {
+            let slot = self.slot_holding(self.hashes[later], later as u32);
+            self.slots[slot] -= 1;
+        }
+        self.hashes.remove(position);
+    }
+}

@@ -1,0 +1,224 @@
+//! A value as two machine words, for the code that moves values most.
+//!
+//! Such code always reads and writes whole words. A load that spans two recent stores waits for both to reach the
+//! cache, which takes longer than a whole instruction of the interpreter.
+
+use std::cell::Cell;
+use std::mem::{ManuallyDrop, MaybeUninit};
+
+use super::{List, Map, Text, Value};
+
+/// A string's first byte says how it is stored, and the other types take the numbers that it leaves unused.
+const fn tag_of(value: &ManuallyDrop<Value>) -> u8 {
+    // SAFETY: the assertion below fails to compile unless the first byte is the tag.
+    unsafe { *std::ptr::from_ref(value).cast::<u8>() }
+}
+
+const SHORT: u8 = tag_of(&ManuallyDrop::new(Value::Text(Text::EMPTY)));
+const NONE: u8 = tag_of(&ManuallyDrop::new(Value::None));
+const INT: u8 = tag_of(&ManuallyDrop::new(Value::Int(0)));
+const FLOAT: u8 = tag_of(&ManuallyDrop::new(Value::Float(0.0)));
+
+const _: () = assert!(size_of::<Value>() == 16 && align_of::<Value>() == 8);
+const _: () = assert!(NONE == SHORT + 1 && INT == SHORT + 2 && FLOAT == SHORT + 3);
+
+const FLOAT_OFFSET: usize = {
+    let value = Value::Float(0.0);
+    let Value::Float(number) = &value else { unreachable!() };
+    // SAFETY: the number is part of the value.
+    let offset = unsafe { std::ptr::from_ref(number).byte_offset_from(&raw const value) };
+    std::mem::forget(value);
+    offset as usize
+};
+
+/// The bytes of a value, which own nothing until they are written somewhere.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(crate) struct Words(pub MaybeUninit<u64>, pub MaybeUninit<u64>);
+
+impl Words {
+    pub const NONE: Words = Words::tagged(NONE);
+
+    const fn tagged(tag: u8) -> Words {
+        Words(MaybeUninit::new(u64::from_ne_bytes([tag, 0, 0, 0, 0, 0, 0, 0])), MaybeUninit::uninit())
+    }
+
+    #[inline(always)]
+    pub fn of(value: &Value) -> Words {
+        let words = std::ptr::from_ref(value).cast::<MaybeUninit<u64>>();
+        // SAFETY: a value is two words. Being volatile keeps the loads apart.
+        unsafe { Words(words.read_volatile(), words.add(1).read_volatile()) }
+    }
+
+    #[inline(always)]
+    pub fn of_float(number: f64) -> Words {
+        let mut words = Words::tagged(FLOAT);
+        // SAFETY: that is where a value has its number.
+        unsafe { (&raw mut words).byte_add(FLOAT_OFFSET).cast::<f64>().write(number) };
+        words
+    }
+
+    /// They must be written somewhere.
+    #[inline(always)]
+    pub fn of_list(list: List) -> Words {
+        // SAFETY: any bytes are words.
+        unsafe { std::mem::transmute::<Value, Words>(Value::List(list)) }
+    }
+
+    /// # Safety
+    /// These are the words of a value, whose ownership passes to `place`. What was there is not dropped.
+    #[inline(always)]
+    pub unsafe fn write(self, place: *mut Value) {
+        // SAFETY: passed on from the caller.
+        unsafe { place.cast::<Words>().write(self) }
+    }
+
+    /// # Safety
+    /// These are the words of a value, whose ownership passes to the result.
+    #[inline(always)]
+    pub unsafe fn into_value(self) -> Value {
+        // SAFETY: passed on from the caller.
+        unsafe { std::mem::transmute::<Words, Value>(self) }
+    }
+}
+
+/// A string that is held in the value itself, as every one that fits is. Two are equal if their words are.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(C)]
+pub(crate) struct Short(pub(super) u64, pub(super) u64);
+
+impl Short {
+    /// It equals no string.
+    pub const NOTHING: Short = Short(u64::MAX, u64::MAX);
+
+    #[inline(always)]
+    pub fn is(self, value: &Value) -> bool {
+        let words = std::ptr::from_ref(value).cast::<u64>();
+        // SAFETY: every byte of a short string is set. Being volatile keeps each load after its test.
+        value.tag() == SHORT
+            && unsafe { words.read_volatile() == self.0 && words.add(1).read_volatile() == self.1 }
+    }
+
+    /// By code point.
+    #[inline(always)]
+    pub fn order(self, other: Short) -> std::cmp::Ordering {
+        /// The bytes, the first highest, and then the length, since a string may end in NULs.
+        #[inline(always)]
+        fn rank(Short(first, second): Short) -> u128 {
+            (u128::from(u64::from_be(first)) << 64 | u128::from(u64::from_be(second))).rotate_left(16)
+        }
+        rank(self).cmp(&rank(other))
+    }
+}
+
+impl Value {
+    #[inline(always)]
+    fn tag(&self) -> u8 {
+        // SAFETY: as in `tag_of`.
+        unsafe { *std::ptr::from_ref(self).cast::<u8>() }
+    }
+
+    /// Whether it owns no memory, so that its words can be copied or overwritten freely.
+    #[inline(always)]
+    pub fn is_plain(&self) -> bool {
+        self.tag().wrapping_sub(SHORT) <= FLOAT - SHORT
+    }
+
+    #[inline(always)]
+    pub fn short(&self) -> Option<Short> {
+        // SAFETY: every byte of a short string is set.
+        if self.tag() == SHORT { Some(unsafe { *std::ptr::from_ref(self).cast::<Short>() }) } else { None }
+    }
+
+    /// The count of owners of a list, a map or a long string.
+    #[inline(always)]
+    pub fn counter(&self) -> Option<&Cell<usize>> {
+        if self.is_plain() || matches!(self, Value::Shared(_)) {
+            return None;
+        }
+        // SAFETY: only those three are left.
+        Some(unsafe { self.known_counter() })
+    }
+
+    /// # Safety
+    /// It is a list, a map or a long string.
+    #[inline(always)]
+    pub unsafe fn known_counter(&self) -> &Cell<usize> {
+        // SAFETY: each of the three has a block in its second word, and a block starts with its count.
+        unsafe { *std::ptr::from_ref(self).byte_add(8).cast::<&Cell<usize>>() }
+    }
+
+    #[inline(always)]
+    pub fn as_list(&self) -> Option<&List> {
+        if let Value::List(list) = self { Some(list) } else { None }
+    }
+
+    #[inline(always)]
+    pub fn as_map(&self) -> Option<&Map> {
+        if let Value::Map(map) = self { Some(map) } else { None }
+    }
+
+    /// The words of a clone, unless that takes more than counting an owner. They must be written somewhere.
+    #[inline(always)]
+    pub fn share(&self) -> Option<Words> {
+        if !self.is_plain() {
+            let owners = self.counter()?;
+            owners.set(owners.get() + 1);
+        }
+        Some(Words::of(self))
+    }
+
+    /// Moves the value out, leaving none.
+    #[inline(always)]
+    pub fn take(&mut self) -> Value {
+        let words = Words::of(self);
+        // SAFETY: the value passes from its place to the result.
+        unsafe {
+            Words::NONE.write(self);
+            words.into_value()
+        }
+    }
+
+    /// Drops what it owns, and leaves a value that owns nothing.
+    #[inline(always)]
+    pub fn release(&mut self) {
+        #[inline(never)]
+        fn release_owner(value: &mut Value) {
+            match value.counter() {
+                Some(owners) if owners.get() > 1 => owners.set(owners.get() - 1),
+                // SAFETY: it is overwritten below.
+                _ => unsafe { std::ptr::drop_in_place(value) },
+            }
+            // SAFETY: what was there has been given up.
+            unsafe { Words::NONE.write(value) }
+        }
+        if !self.is_plain() {
+            release_owner(self);
+        }
+    }
+
+    /// As [`Clone::clone`], without a call.
+    #[inline(always)]
+    pub fn duplicate(&self) -> Value {
+        if let Value::Shared(shared) = self {
+            std::mem::forget(shared.clone());
+        } else if let Some(owners) = self.counter() {
+            owners.set(owners.get() + 1);
+        }
+        // SAFETY: the new owner has been counted.
+        unsafe { Words::of(self).into_value() }
+    }
+
+    /// As `Value::Float`, with both words written whole.
+    #[inline(always)]
+    pub fn of_float(number: f64) -> Value {
+        // SAFETY: a number owns nothing.
+        unsafe { Words::of_float(number).into_value() }
+    }
+}
+
+impl Clone for Value {
+    fn clone(&self) -> Value {
+        self.duplicate()
+    }
+}
