@@ -6,6 +6,7 @@ use crate::ir::code::{Code, Links, SiteId, Tables};
 use crate::ir::{Num, Ty};
 use crate::jit::{self, MachineCode, Pages};
 use crate::math::Level;
+use crate::optimise::straighten;
 use crate::runtime::{Convention, Run, Status};
 use crate::value::Value;
 
@@ -65,9 +66,19 @@ impl Executable {
         let with_bare = target.wants_bare_function && !code.can_fail();
         let is_numeric = code.is_numeric();
         let pages = target.pages.filter(|_| is_numeric);
-        let backend = match pages
-            .and_then(|pages| jit::compile(code, tables, links, convention, target.level, with_bare, pages))
-        {
+        let compile = |pages| {
+            let straight = straighten(code);
+            jit::compile(
+                straight.as_ref().unwrap_or(code),
+                tables,
+                links,
+                convention,
+                target.level,
+                with_bare,
+                pages,
+            )
+        };
+        let backend = match pages.and_then(compile) {
             Some(machine_code) => Backend::Machine(machine_code),
             None => Backend::Interpreter(interp::assemble(code, tables, links, convention, target.level)?),
         };

@@ -1,13 +1,14 @@
-//! Turns a leaf's branches into masks, for code that runs many rows at once.
+//! Turns a leaf's branches into masks: for code that runs many rows at once, and for machine code whose branches
+//! would cost more when they are mispredicted than all of their paths do.
 //!
 //! Every row computes every path. A mask, which is 1 or 0, says whether the row is really on the path: only then
 //! does an assignment take effect or a check count. That is safe because every computation is pure and total.
 
 use super::builder::Builder;
 use super::cleanup::drop_unused;
-use crate::ir::code::{Code, Inst, Operand, Pure, Routine, Test};
+use crate::ir::code::{Code, Inst, Operand, Pure, Register, Routine, Test};
 use crate::ir::{Num, Ty};
-use crate::math::ops::{Binary, Compare};
+use crate::math::ops::{Binary, Compare, Unary};
 
 struct Flattener<'a> {
     from: &'a Routine,
@@ -18,11 +19,42 @@ struct Flattener<'a> {
     /// For each label, the rows that are on their way to it.
     waiting: Vec<Option<Num>>,
     waiting_labels: usize,
+    /// For one row at a time: how many more operations there may be until the paths meet again.
+    budget: Option<u32>,
 }
+
+/// From a branch to where its paths meet. That is half the 20 cycles of a misprediction, at two or three a cycle.
+const MAX_WASTED_OPERATIONS: u32 = 24;
 
 /// A kernel's top level with only `Param`, `Set`, `Check` and a final `Return`, each register set once. A `Check`
 /// keeps no site: it says only that the row fails.
 pub(crate) fn flatten(code: &Code) -> Option<Routine> {
+    flatten_within(code, None)
+}
+
+/// The same code without its branches, if it is a leaf whose paths are all short and only compute.
+pub(crate) fn straighten(code: &Code) -> Option<Code> {
+    let main = code
+        .routines
+        .first()
+        .filter(|main| main.insts.iter().any(|inst| matches!(inst, Inst::Branch { .. })))?;
+    let routine = flatten_within(code, Some(MAX_WASTED_OPERATIONS))?;
+    Some(Code { routines: vec![Routine { param_count: main.param_count, ..routine }], result: code.result })
+}
+
+/// What a computation costs, in additions. Nothing for one that takes a call.
+fn cost(value: Pure) -> Option<u32> {
+    match value {
+        Pure::Copy(_) => Some(1),
+        Pure::Binary(Binary::Div, ..) | Pure::Unary(Unary::Sqrt, _) => Some(8),
+        Pure::Binary(Binary::Pow | Binary::Power, ..) | Pure::Native(..) => None,
+        Pure::Unary(op, _) if op.elementary().is_some() => None,
+        Pure::Select(..) => Some(3),
+        Pure::Unary(..) | Pure::Binary(..) => Some(1),
+    }
+}
+
+fn flatten_within(code: &Code, budget: Option<u32>) -> Option<Routine> {
     let from = code.routines.first().filter(|_| code.is_leaf())?;
     let mut flattener = Flattener {
         from,
@@ -31,6 +63,7 @@ pub(crate) fn flatten(code: &Code) -> Option<Routine> {
         on_path: 1.0.into(),
         waiting: vec![None; from.label_count as usize],
         waiting_labels: 0,
+        budget,
     };
     from.insts.iter().try_for_each(|inst| flattener.inst(inst))?;
     let mut routine = flattener.builder.finish();
@@ -44,6 +77,16 @@ impl Flattener<'_> {
             Operand::Register(register) => self.values[register as usize],
             Operand::Constant(index) => Some(self.from.numbers[index as usize].into()),
         }
+    }
+
+    fn operand(&mut self, old: Operand) -> Option<Operand> {
+        Some(self.builder.operand(self.number(old)?))
+    }
+
+    fn assign(&mut self, register: Register, new: Num) {
+        let old = self.values[register as usize];
+        self.values[register as usize] =
+            Some(old.map_or(new, |old| self.builder.select(self.on_path, new, old)));
     }
 
     /// The rows on the path for which the test holds.
@@ -86,6 +129,15 @@ impl Flattener<'_> {
     }
 
     fn inst(&mut self, inst: &Inst) -> Option<()> {
+        if let Some(budget) = self.budget {
+            self.budget = Some(match *inst {
+                _ if self.waiting_labels == 0 => MAX_WASTED_OPERATIONS,
+                Inst::Set { value, .. } => budget.checked_sub(cost(value)?)?,
+                Inst::Branch { .. } => budget.checked_sub(3)?,
+                Inst::Load { .. } | Inst::Jump(_) | Inst::Label(_) => budget,
+                _ => return None,
+            });
+        }
         match *inst {
             Inst::Param { to, index } => {
                 self.values[to as usize] =
@@ -93,9 +145,19 @@ impl Flattener<'_> {
             }
             Inst::Set { to, value } => {
                 let new = self.pure(value)?;
-                self.values[to as usize] = Some(
-                    self.values[to as usize].map_or(new, |old| self.builder.select(self.on_path, new, old)),
-                );
+                self.assign(to, new);
+            }
+            Inst::Load { to, access } => {
+                let new = self.builder.produce(Ty::Float, |to| Inst::Load { to, access });
+                self.assign(to, new);
+            }
+            Inst::Store { value, access } => {
+                let value = self.operand(value)?;
+                self.builder.emit(Inst::Store { value, access });
+            }
+            Inst::Check { test, site, if_nan } if self.budget.is_some() => {
+                let test = Test { a: self.operand(test.a)?, b: self.operand(test.b)?, ..test };
+                self.builder.emit(Inst::Check { test, site, if_nan });
             }
             Inst::Branch { test, to } => {
                 let leaving = self.rows_where(test)?;
@@ -120,12 +182,12 @@ impl Flattener<'_> {
                 let failing = self.rows_where(test)?;
                 self.fail(failing);
             }
-            Inst::Fail(_) => {
+            Inst::Fail(_) if self.budget.is_none() => {
                 self.fail(self.on_path);
                 self.on_path = 0.0.into();
             }
             Inst::Return(value) => {
-                let value = self.builder.operand(self.number(value)?);
+                let value = self.operand(value)?;
                 self.builder.emit(Inst::Return(value));
             }
             _ => return None,

@@ -25,7 +25,7 @@ use crate::ir::{Callable, Resolver, Shape, Variable};
 use crate::limits::{Heap, Limits};
 use crate::namespace::Namespace;
 use crate::value::Value;
-pub(crate) use flatten::flatten;
+pub(crate) use flatten::{flatten, straighten};
 use places::Guesses;
 pub(crate) use survey::Survey;
 use walk::Walk;

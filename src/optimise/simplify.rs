@@ -129,6 +129,13 @@ impl Builder {
         if self.optimise && self.is_flag(test) && is_exactly(yes, 1.0) && is_exactly(no, 0.0) {
             return test.typed(yes.ty);
         }
+        if let Some(Pure::Binary(Binary::Compare(Compare::Eq), opposite, zero)) = self.computation(test)
+            && self.number(zero, Ty::Float).constant() == Some(0.0)
+            && self.is_flag(self.number(opposite, Ty::Float))
+        {
+            let value = Pure::Select(opposite, self.operand(no), self.operand(yes));
+            return self.compute(value, self.is_flag(yes) && self.is_flag(no)).typed(yes.ty);
+        }
         let value = Pure::Select(self.operand(test), self.operand(yes), self.operand(no));
         let is_flag = self.is_flag(yes) && self.is_flag(no);
         self.compute(value, is_flag).typed(yes.ty)

@@ -179,7 +179,8 @@ impl<'a> Run<'a> {
         if tables.calls_back {
             current.set(run.cast());
         }
-        let outcome = shielded(|| body(run));
+        // Numeric code shields each of its slow ways.
+        let outcome = if has_values { shielded(|| body(run)) } else { body(run) };
         if tables.calls_back {
             current.set(outer);
         }
