@@ -450,7 +450,8 @@ impl Assembler<'_> {
                 Op::on(handlers::binary_for(op, a.mode, b.mode), &[a, b])
             }
             Pure::Select(test, yes, no) => {
-                Op::on(handlers::select, &[test, yes, no].map(|operand| self.source(operand)))
+                let (test, yes, no) = (self.source(test), self.source(yes), self.source(no));
+                Op::on(handlers::select_for(test.mode, yes.mode, no.mode), &[test, yes, no])
             }
         }
     }

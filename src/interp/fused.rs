@@ -1,7 +1,7 @@
 //! Handlers for an arithmetic operation together with the narrowing and the range check that follow it, so that an
 //! `i32`, an `f32` or a fixed-point operation is one step like any other.
 
-use super::handlers::{give, handlers, next, with_mode};
+use super::handlers::{give, handlers, next, with_mode, with_stored_mode};
 use super::{Handler, Mode, Op};
 use crate::math::ops::{ALL_FIXED, Binary, Compare, Unary, small_to_fixed};
 
@@ -89,16 +89,6 @@ pub(super) fn is_limit(limit: f64) -> bool {
 
 pub(super) fn is_conversion(form: Form) -> bool {
     form == CHECKED[CONVERSION]
-}
-
-/// The modes without [`Mode::Last`], whose word names a slot too; few enough to keep these handlers small.
-macro_rules! with_stored_mode {
-    ($mode:expr, $name:ident => $body:expr) => {
-        match $mode {
-            Mode::Last | Mode::Slot => with_mode!(@ Slot, $name => $body),
-            Mode::Cell => with_mode!(@ Cell, $name => $body),
-        }
-    };
 }
 
 macro_rules! lookup {

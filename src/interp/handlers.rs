@@ -99,9 +99,9 @@ handlers! { op, state, frame, last;
         give(op, state, frame, function((*op).a.read(A, frame, last), (*op).b.read(B, frame, last)))
     }
 
-    pub(super) fn select {
-        let (yes, no) = (any(op, 1, (*op).b, frame, last), any(op, 2, (*op).c, frame, last));
-        give(op, state, frame, std::hint::select_unpredictable(any(op, 0, (*op).a, frame, last) != 0.0, yes, no))
+    fn select[const A: u8, const B: u8, const C: u8] {
+        let (yes, no) = ((*op).b.read(B, frame, last).to_bits(), (*op).c.read(C, frame, last).to_bits());
+        give(op, state, frame, f64::from_bits(std::hint::select_unpredictable((*op).a.read(A, frame, last) != 0.0, yes, no)))
     }
 
     /// `c` counts the operations to skip.
@@ -221,7 +221,17 @@ macro_rules! with_mode {
     };
 }
 
-pub(super) use with_mode;
+/// The modes without [`Mode::Last`], whose word names a slot too, for handlers that would otherwise be too many.
+macro_rules! with_stored_mode {
+    ($mode:expr, $name:ident => $body:expr) => {
+        match $mode {
+            Mode::Last | Mode::Slot => with_mode!(@ Slot, $name => $body),
+            Mode::Cell => with_mode!(@ Cell, $name => $body),
+        }
+    };
+}
+
+pub(super) use {with_mode, with_stored_mode};
 
 pub(super) fn copy_for(a: Mode) -> Handler {
     with_mode!(a, A => copy::<A>)
@@ -254,6 +264,10 @@ pub(super) fn binary_for(op: Binary, a: Mode, b: Mode) -> Handler {
         }
     }
     fixed!(Binary, op, Op => pick::<Op>(a, b))
+}
+
+pub(super) fn select_for(test: Mode, yes: Mode, no: Mode) -> Handler {
+    with_mode!(test, A => with_stored_mode!(yes, B => with_stored_mode!(no, C => select::<A, B, C> as Handler)))
 }
 
 pub(super) fn call_binary_for(a: Mode, b: Mode) -> Handler {
