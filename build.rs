@@ -8,7 +8,11 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rustc-check-cfg=cfg(machine_code)");
     let target = |part: &str| std::env::var(format!("CARGO_CFG_TARGET_{part}")).unwrap_or_default();
-    if cfg!(feature = "jit") && target("OS") == "linux" && target("ARCH") == "x86_64" {
+    let has_system = ["linux", "macos", "windows"].contains(&&*target("OS"));
+    let has_processor = ["x86_64", "aarch64"].contains(&&*target("ARCH"))
+        && target("POINTER_WIDTH") == "64"
+        && target("ENDIAN") == "little";
+    if cfg!(feature = "jit") && has_system && has_processor {
         println!("cargo::rustc-cfg=machine_code");
     }
     std::fs::write(out_file("composition.rs"), composition::tables()).expect("OUT_DIR is writable");

@@ -3,7 +3,7 @@
 #include "suite.h"
 
 int main(void) {
-#if defined(__x86_64__) && defined(__linux__)
+#if defined(__x86_64__) || defined(__aarch64__)
     return run_c_suite(true) != 0;
 #else
     return run_c_suite(false) != 0;

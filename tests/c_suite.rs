@@ -10,7 +10,7 @@ unsafe extern "C" {
 
 #[test]
 fn the_c_suite_passes() {
-    let makes_machine_code = cfg!(all(feature = "jit", target_arch = "x86_64", target_os = "linux"));
+    let makes_machine_code = cfg!(machine_code);
     // SAFETY: the signature is that of c-tests/suite.h, and nothing else uses the suite's counters.
     assert_eq!(unsafe { run_c_suite(makes_machine_code) }, 0, "tests failed; the suite printed which");
 }

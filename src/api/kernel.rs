@@ -8,7 +8,6 @@ use std::sync::Arc;
 use super::Context;
 use super::context::{Purpose, State};
 use super::executable::{Backend, Executable, Target, Tier, numeric};
-use super::options::Jit;
 use super::workspace::{Workspace, Workspaces};
 use crate::columns::Plan;
 use crate::error::{Error, Result, error, quoted};
@@ -186,7 +185,7 @@ impl State {
         let Optimised { code, tables, links, .. } = optimise(&request)?;
         let tables = Box::new(Tables { calls_back: !tables.hosts.is_empty(), ..tables });
         let target = Target {
-            pages: (options.jit != Jit::Never).then_some(&self.pages),
+            pages: options.jit.makes_machine_code().then_some(&self.pages),
             level: options.level,
             report: report_failure,
             report_data: std::ptr::from_ref(&*tables).cast(),

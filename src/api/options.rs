@@ -13,6 +13,12 @@ pub(super) enum Jit {
     AtOnce,
 }
 
+impl Jit {
+    pub fn makes_machine_code(self) -> bool {
+        self == Jit::AtOnce || (self == Jit::WhenItPays && crate::jit::IS_PROVEN)
+    }
+}
+
 /// The options that a program keeps from when it was compiled.
 #[derive(Clone, Copy)]
 pub(super) struct Options {

@@ -405,6 +405,7 @@ impl Compiled {
     fn build(self: &Rc<Self>) -> Result<Prepared> {
         let Optimised { code, mut tables, links, assumptions } = self.optimised()?;
         let is_warming = self.options.jit == Jit::WhenItPays
+            && self.options.jit.makes_machine_code()
             && self.runs.get() < RUNS_UNTIL_HOT
             && code.is_numeric()
             && !code.repeats();
@@ -413,7 +414,7 @@ impl Compiled {
             tables.sites.shrink_to_fit();
         }
         let target = Target {
-            pages: (self.options.jit != Jit::Never && !is_warming).then_some(&self.context.pages),
+            pages: (self.options.jit.makes_machine_code() && !is_warming).then_some(&self.context.pages),
             level: self.options.level,
             report: report_failure,
             report_data: Rc::as_ptr(self).cast(),

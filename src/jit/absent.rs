@@ -11,6 +11,8 @@ use crate::math::Level;
 
 use crate::runtime::{BareFunction, Convention, LeafEntry, Run};
 
+pub(crate) const IS_PROVEN: bool = false;
+
 #[derive(Default)]
 pub(crate) struct Pages {}
 

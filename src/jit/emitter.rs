@@ -9,7 +9,7 @@ use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler};
 use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 
-use super::allocate::{RegisterSet, members};
+use super::allocate::{Bank, RegisterSet, members};
 use super::layout::{Layout, Stack};
 use super::operands::Place;
 use super::slow_ways::SlowWay;
@@ -30,6 +30,7 @@ pub(super) struct Job<'a> {
     pub convention: Convention,
     pub level: Level,
     pub with_bare: bool,
+    pub bank: Bank,
 }
 
 pub(super) struct Assembled {
@@ -75,7 +76,12 @@ pub(super) struct Emitter<'a> {
 pub(super) fn assemble(job: &Job, variant: Variant) -> Option<Assembled> {
     let (mut code, routines) = (VecAssembler::new(0), &job.code.routines);
     let layout = |(index, routine): (usize, &Routine)| {
-        Layout::new(routine, if index == 0 { 0 } else { routine.param_count }, code.new_dynamic_label())
+        Layout::new(
+            routine,
+            job.bank,
+            if index == 0 { 0 } else { routine.param_count },
+            code.new_dynamic_label(),
+        )
     };
     let layouts: Vec<Layout> = routines.iter().enumerate().map(layout).collect();
     let used = layouts.iter().fold(0, |used, layout| used | layout.allocation.used);

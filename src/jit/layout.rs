@@ -2,7 +2,7 @@
 
 use dynasmrt::DynamicLabel;
 
-use super::allocate::{Allocation, RegisterSet};
+use super::allocate::{Allocation, Bank, RegisterSet};
 use super::helpers::METERED_SLOTS;
 use super::target::{BANK, CALLEE_BYTES, KEPT_BYTES};
 use crate::ir::code::{Inst, Routine};
@@ -22,8 +22,8 @@ pub(super) struct Layout {
 
 impl Layout {
     /// `own_arguments` are in the frame. Those of the top level are not.
-    pub fn new(routine: &Routine, own_arguments: u32, entry: DynamicLabel) -> Layout {
-        let allocation = Allocation::new(routine, BANK);
+    pub fn new(routine: &Routine, bank: Bank, own_arguments: u32, entry: DynamicLabel) -> Layout {
+        let allocation = Allocation::new(routine, bank);
         let passed = routine.insts.iter().map(|inst| match inst {
             Inst::Host(call) => call.arguments.len(),
             Inst::Metered { .. } => METERED_SLOTS,

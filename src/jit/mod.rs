@@ -10,6 +10,12 @@ macro_rules! asm {
         dynasmrt::dynasm!($emitter.code; .arch x64 $(; $($code)*)?)
     };
 }
+#[cfg(target_arch = "aarch64")]
+macro_rules! asm {
+    ($emitter:expr $(; $($code:tt)*)?) => {
+        dynasmrt::dynasm!($emitter.code; .arch aarch64 $(; $($code)*)?)
+    };
+}
 
 mod allocate;
 mod effects;
@@ -24,6 +30,8 @@ mod slow_ways;
 #[cfg_attr(target_arch = "x86_64", path = "x64/mod.rs")]
 #[cfg_attr(target_arch = "aarch64", path = "aarch64/mod.rs")]
 mod target;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -31,10 +39,13 @@ use crate::error::Result;
 use crate::ir::code::{Code, Links, Tables};
 use crate::math::Level;
 use crate::runtime::{BareFunction, Convention, LeafEntry, Run, Status};
-use emitter::{Job, assemble};
+use emitter::{Assembled, Job, assemble};
 pub(crate) use loops::Loops;
 use pages::Mapping;
 pub(crate) use pages::Pages;
+
+/// Whether a context makes machine code unless told not to: only on the platforms where the tests have been run.
+pub(crate) const IS_PROVEN: bool = cfg!(any(target_os = "linux", all(windows, target_arch = "x86_64")));
 
 /// Longer code would run from main memory, no faster than the interpreter.
 const MAX_INSTS: usize = 100_000;
@@ -65,18 +76,22 @@ pub(crate) fn compile(
     if size > MAX_INSTS || tables.sites.len() > helpers::MAX_SITES || pages.were_refused() {
         return None;
     }
-    let job = Job { code, tables, links, convention, level, with_bare };
+    let job = Job { code, tables, links, convention, level, with_bare, bank: target::BANK };
     let assembled = target::variants(level).find_map(|variant| assemble(&job, variant))?;
-    let (mapping, entry) = pages.install(&assembled.bytes)?;
-    Some(MachineCode {
-        mapping,
-        entry,
-        bare_entry: assembled.bare_entry.map(|offset| entry + offset),
-        frame_slots: assembled.frame_slots,
-    })
+    MachineCode::install(assembled, pages)
 }
 
 impl MachineCode {
+    fn install(assembled: Assembled, pages: &Pages) -> Option<MachineCode> {
+        let (mapping, entry) = pages.install(&assembled.bytes)?;
+        Some(MachineCode {
+            mapping,
+            entry,
+            bare_entry: assembled.bare_entry.map(|offset| entry + offset),
+            frame_slots: assembled.frame_slots,
+        })
+    }
+
     /// For code of [`Convention::Leaf`].
     #[inline]
     pub fn leaf_entry(&self) -> LeafEntry {

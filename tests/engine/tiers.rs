@@ -17,10 +17,11 @@ pub const WAYS: [Way; 4] = [
 
 /// Whether this build makes machine code on this machine.
 pub fn has_machine_code() -> bool {
-    #[cfg(all(feature = "jit", target_arch = "x86_64", target_os = "linux"))]
-    return std::arch::is_x86_feature_detected!("avx");
-    #[cfg(not(all(feature = "jit", target_arch = "x86_64", target_os = "linux")))]
-    false
+    #[cfg(target_arch = "x86_64")]
+    let has_processor = std::arch::is_x86_feature_detected!("avx");
+    #[cfg(not(target_arch = "x86_64"))]
+    let has_processor = cfg!(target_arch = "aarch64");
+    has_processor && cfg!(all(feature = "jit", any(target_os = "linux", target_os = "macos", windows)))
 }
 
 impl Way {

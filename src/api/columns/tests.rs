@@ -2,7 +2,7 @@
 
 use crate::columns::{Column, Element};
 use crate::math::ops::to_i32;
-use crate::math::{Instructions, Level, Random};
+use crate::math::{Level, Random};
 use crate::{Context, Kernel};
 
 #[rustfmt::skip]
@@ -139,7 +139,7 @@ fn every_layout_agrees_with_calls() {
         {
             let context = Context::with_dialect(dialect).unwrap();
             context.set_option("jit", jit).and_then(|()| context.set_option("testing.level", index)).unwrap();
-            let must_fuse = cfg!(machine_code) && jit == 2 && level.instructions() != Instructions::Baseline;
+            let must_fuse = cfg!(machine_code) && jit == 2 && Some(level) != Level::available().next();
             let kernel = context.kernel(&source, &["a", "b", "c"]).unwrap();
             assert_eq!(kernel.map_tier(), crate::Tier::Columns, "{source}");
             // A kernel gets code for its first eight layouts only.

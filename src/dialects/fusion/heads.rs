@@ -29,7 +29,7 @@ pub(super) fn check(head: Head, mode: u32) -> Result<(), String> {
             format!("an operator's symbol cannot hold the string indicator, `{}`", indicator(mode))
         }
         Head::Operator { level, .. }
-            if !(1..SEQUENCE.into()).contains(&level) || level == ASSIGNMENT.into() =>
+            if !(1..SEQUENCE.into()).contains(&level) || level.try_into() == Ok(ASSIGNMENT) =>
         {
             format!("an operator's level is 1 to 14 or 16 to 49, not {level}")
         }
