@@ -25,7 +25,10 @@ pub(super) fn on_vectors(level: Level) -> OnVectors {
     #[cfg(not(target_arch = "x86_64"))]
     {
         let _ = level;
-        |_, _, _, _| false
+        #[cfg(target_arch = "aarch64")]
+        return super::neon::on_neon;
+        #[cfg(not(target_arch = "aarch64"))]
+        return |_, _, _, _| false;
     }
 }
 

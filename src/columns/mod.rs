@@ -4,6 +4,10 @@ mod block;
 mod calls;
 mod column;
 mod lanes;
+#[cfg(target_arch = "aarch64")]
+mod neon;
+#[cfg(test)]
+mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x64;
 

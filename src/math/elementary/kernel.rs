@@ -3,7 +3,7 @@
 //! In the error analyses, u is 2^-53: one rounding changes a value by at most u times itself.
 
 use super::lanes::Lanes;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use super::lanes::Vector;
 
 /// A function of `x` and `y`. Those of one argument ignore `y`.
@@ -66,7 +66,7 @@ pub fn exact_sum<L: Lanes>(a: L, b: L) -> [L; 2] {
 }
 
 /// Fills `out` with `K` of `xs` and `ys`, as far as the shortest of the three goes, which is at least a vector.
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 #[inline(always)]
 pub fn block<K: Kernel, V: Vector>(xs: &[f64], ys: &[f64], out: &mut [f64]) {
     let length = out.len().min(xs.len()).min(ys.len());
@@ -88,7 +88,7 @@ pub fn block<K: Kernel, V: Vector>(xs: &[f64], ys: &[f64], out: &mut [f64]) {
 }
 
 /// Computes again each element that has a bit in `doubtful`.
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 #[cold]
 #[inline(never)]
 fn settle(slow: fn(f64, f64) -> f64, mut doubtful: u32, xs: &[f64], ys: &[f64], out: &mut [f64]) {

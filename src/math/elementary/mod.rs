@@ -171,7 +171,9 @@ fn block<K: Kernel>(level: Level, xs: &[f64], ys: &[f64], out: &mut [f64]) {
 fn block_on_avx2_at_most<K: Kernel>(level: Level, xs: &[f64], ys: &[f64], out: &mut [f64]) {
     #[cfg(target_arch = "x86_64")]
     let on_vectors = Fma::at(level).map(|Fma| lanes::avx2::block::<K> as OnVectors);
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    let on_vectors = Some(lanes::neon::block::<K> as OnVectors);
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let on_vectors = None;
     // SAFETY: holding the level proves that the processor has its instructions.
     unsafe { on_any_length(on_vectors, binary::<K>(Fma::at(level)), xs, ys, out) }
