@@ -2,6 +2,9 @@
 # make run              the calculator on a sample of game formulas
 # make test             every test that needs only Rust, a C and C++ compiler and make
 # make test-valgrind    the C and C++ suites and the calculator under valgrind
+# make test-cross       the tests on aarch64 under qemu, and the same results there as here (Debian, as root)
+# make test-windows     the same for Windows under wine
+# make check-macos      that the code for macOS compiles; nothing here can run it
 # make check-formulas   the calculator's results against mpmath [FORMULAS=files]
 # make bench            the race against other engines [FORMULAS=file] [BENCH_FLAGS=--help]
 # make lint             the linters; `make format` mends the layout
@@ -53,7 +56,7 @@ test: test-rust test-release
 
 test-rust:
 	$(CARGO) test --locked
-	$(CARGO) test --locked --no-default-features
+	$(CARGO) test --locked --no-default-features --test engine conformance
 
 test-release: all $(CHECKS)/c-shared $(CHECKS)/c-static $(CHECKS)/cpp
 	$(CHECKS)/c-shared
@@ -89,8 +92,9 @@ lint:
 	$(CARGO) fmt --check
 	$(CARGO) clippy --locked --all-targets --test release -- -D warnings
 	$(CARGO) clippy --locked --all-targets --no-default-features -- -D warnings
-	$(CARGO) clippy --locked -- -D warnings
-	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --no-deps
+	@# As users build it. In the release profile these share the library's macros and build scripts.
+	$(CARGO) clippy --locked --release -- -D warnings
+	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --release --no-deps
 	clang-format --dry-run --Werror $(C_SOURCES)
 	$(CC) -std=c99 -pedantic -Wall -Wextra -Werror -fsyntax-only -Iinclude $(filter-out benches/%,$(filter %.c,$(C_SOURCES)))
 	$(CXX) -std=c++17 -pedantic -Wall -Wextra -Werror -fsyntax-only $(CXX_INCLUDES) $(filter-out benches/%,$(filter %.cpp,$(C_SOURCES)))
@@ -110,3 +114,4 @@ clean:
 	$(CARGO) clean
 
 include benches/bench.mk
+include tests/platforms.mk

@@ -35,7 +35,7 @@ impl<'a> Dice<'a> {
 pub const VARIABLES: [&str; 4] = ["a", "b", "c", "d"];
 
 #[rustfmt::skip]
-const NUMBERS: [f64; 28] = [
+pub const NUMBERS: [f64; 28] = [
     1.0, 2.0, 3.0, 0.5, -1.0, -2.5, 0.0, -0.0, 7.0, 0.1, 1.5, 16.0, 63.0, -7.0, 100.25, 4.0, 5e-324, -2.2e-308, 1e308,
     f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 2147483647.0, -2147483649.0, 9007199254740992.0, 0.49999999999999994, 1e-7, 524287.5,
 ];
@@ -61,7 +61,7 @@ fn describe(value: &Value) -> String {
 }
 
 /// Which of two charges in a row meets the limit may differ, so that error's place is left out.
-fn describe_error(error: &Error) -> String {
+pub fn describe_error(error: &Error) -> String {
     assert_ne!(error.kind(), ErrorKind::Internal, "{}", error.report());
     if error.kind() == ErrorKind::Limit {
         "limit".to_owned()
@@ -208,13 +208,13 @@ pub fn check_dialect(dialect: &str, options: &[&str], cases: u32, generate: impl
         ..from_environment
     };
     let trial = |(program, inputs): &(Vec<u16>, Vec<u16>)| {
-        let mut dice = Dice(inputs.iter());
+        let mut dice = Dice::new(inputs);
         let option = options.get(dice.below(4 * options.len())).copied();
         // Half of the trials keep to the plain numbers, so that they get far before anything fails.
         let choices = dice.pick(&[&NUMBERS[..16], &NUMBERS[..]]);
         let rows = (0..ROWS).map(|_| [(); 4].map(|()| dice.pick(choices))).collect();
         (
-            Trial { dialect, source: generate(&mut Dice(program.iter())), option, rows },
+            Trial { dialect, source: generate(&mut Dice::new(program)), option, rows },
             1 + dice.below(200) as i64,
         )
     };

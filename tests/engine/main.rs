@@ -1,10 +1,12 @@
 //! The engine's tests, through its Rust interface. They are one program, so that they link once.
 
 mod conformance;
+mod corpus;
 mod dialects;
 mod differential;
 mod interface;
 mod limits;
+mod machine_code;
 mod messages;
 mod mutations;
 mod shortcuts;

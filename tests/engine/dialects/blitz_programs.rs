@@ -114,7 +114,7 @@ impl Writer<'_, '_> {
     }
 }
 
-fn program(dice: &mut Dice) -> String {
+pub fn program(dice: &mut Dice) -> String {
     let has_values = dice.below(3) == 2;
     let mut writer = Writer { dice, has_values, in_loop: false, in_function: false };
     let mut source = format!("Const limit = 5\nGlobal g = 2, h#\n{}", if has_values { VALUES } else { "" });

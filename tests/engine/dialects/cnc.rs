@@ -4,7 +4,7 @@ mod containers;
 mod interface;
 mod limits;
 mod messages;
-mod programs;
+pub mod programs;
 mod tiers;
 
 use expr::{Context, Error, ErrorKind};

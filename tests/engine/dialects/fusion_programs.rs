@@ -42,7 +42,7 @@ fn body(dice: &mut Dice, defined: usize) -> String {
     format!("({t} u = p2; {}; {})", expression(dice, 2, defined), expression(dice, 3, defined))
 }
 
-fn program(dice: &mut Dice) -> String {
+pub fn program(dice: &mut Dice) -> String {
     let recursive = usize::from(dice.below(4) == 3);
     let (function, operator) = (body(dice, recursive), body(dice, 1));
     let globals = dice.pick(&["", "p1 = 1; p2 = b; t = a; u = 2;", "t = 3;", "if(a > 1, t = b, 0);"]);

@@ -11,3 +11,17 @@ mod obse_programs;
 mod ptc;
 mod ptc_programs;
 mod standard_programs;
+
+use crate::differential::Dice;
+
+type Generator = fn(&mut Dice) -> String;
+
+/// A writer of random programs, mostly numeric, for each dialect.
+pub const GENERATORS: [(&str, Generator); 6] = [
+    ("standard", standard_programs::formula_or_script),
+    ("cnc", cnc::programs::formula),
+    ("obse", |dice| obse_programs::program(dice, false)),
+    ("blitz", blitz_programs::program),
+    ("fusion", fusion_programs::program),
+    ("ptc", ptc_programs::program),
+];

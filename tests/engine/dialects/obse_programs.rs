@@ -109,7 +109,7 @@ impl Writer<'_, '_> {
     }
 }
 
-fn program(dice: &mut Dice, has_values: bool) -> String {
+pub fn program(dice: &mut Dice, has_values: bool) -> String {
     let declared = dice.pick(&["", "float a\n", "short b\n", "long c\nint d\n"]);
     let unset = dice.pick(&["u := 1\n", "u := a\n", "u := 2\n", ""]);
     let values = if has_values {

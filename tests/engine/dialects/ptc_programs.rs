@@ -87,12 +87,14 @@ impl Writer<'_, '_> {
     }
 }
 
+pub fn program(dice: &mut Dice) -> String {
+    let mut writer = Writer { has_values: dice.below(3) == 2, dice };
+    writer.lines(2) + &writer.one_of(&["#", "#", "IF # THEN # ELSE #"], 3)
+}
+
 #[test]
 fn one_answer() {
-    check_dialect("ptc", &[], 300, |dice| {
-        let mut writer = Writer { has_values: dice.below(3) == 2, dice };
-        writer.lines(2) + &writer.one_of(&["#", "#", "IF # THEN # ELSE #"], 3)
-    });
+    check_dialect("ptc", &[], 300, program);
 }
 
 /// The page's definition, on raws.

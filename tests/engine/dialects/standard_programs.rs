@@ -235,6 +235,10 @@ fn writer<'d, 'c>(dice: &'d mut Dice<'c>, has_values: bool) -> Writer<'d, 'c> {
     }
 }
 
+pub fn formula_or_script(dice: &mut Dice) -> String {
+    if dice.below(2) == 0 { writer(dice, false).expression(5) } else { writer(dice, false).program() }
+}
+
 #[test]
 fn formulas_have_one_answer() {
     check_dialect("standard", &["strict_math"], 400, |dice| writer(dice, false).expression(5));

@@ -157,11 +157,13 @@ fn writer<'d, 'c>(dice: &'d mut Dice<'c>, has_values: bool) -> Writer<'d, 'c> {
     Writer { dice, has_values, functions: 0, in_loop: false }
 }
 
+pub fn formula(dice: &mut Dice) -> String {
+    format!("t = u = p = d; {}", writer(dice, false).expression(4))
+}
+
 #[test]
 fn formulas_have_one_answer() {
-    check_dialect("cnc", &["named_operators"], 100, |dice| {
-        format!("t = u = p = d; {}", writer(dice, false).expression(4))
-    });
+    check_dialect("cnc", &["named_operators"], 100, formula);
 }
 
 #[test]
