@@ -188,7 +188,7 @@ impl Drop for Charge {
 const SLICE: i64 = 8192;
 
 /// Bytes that can be copied, compared or hashed for one step.
-const BYTES_PER_STEP: usize = 32;
+pub(crate) const BYTES_PER_STEP: usize = 32;
 
 /// What an operation works with: the steps it may spend, the heap it allocates on, and the random sequence.
 pub(crate) struct Meter<'a> {

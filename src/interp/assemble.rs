@@ -1,5 +1,6 @@
 //! From typed code to the interpreter's operations.
 
+mod turns;
 mod values;
 
 use std::any::Any;
@@ -26,6 +27,7 @@ struct LabelState {
     at: Option<u32>,
     /// The longest chain that jumps to it.
     chain: u32,
+    head: Option<turns::Head>,
 }
 
 /// An operation that jumps to a failure, which goes after the routine.
@@ -56,6 +58,7 @@ struct Assembler<'a> {
     layout: &'a Layout,
     first_constant: usize,
     labels: Vec<LabelState>,
+    last_label: Label,
     jumps: Vec<(usize, Label)>,
     checks: Vec<Check>,
     /// The last conversion of a variable, unless it is one of a pair.
@@ -94,6 +97,7 @@ pub(crate) fn assemble(
         routine: main,
         layout,
         labels: Vec::new(),
+        last_label: 0,
         jumps: Vec::new(),
         checks: Vec::new(),
         lone_conversion: None,
@@ -148,6 +152,7 @@ impl Assembler<'_> {
             if self.chain >= MAX_CHAIN {
                 self.pause_until(self.ops.len() as u32 + 1);
             }
+            self.watch_for_turns(ahead);
             let (taken, may_end) = if let Some(taken) = self.fuse(ahead) {
                 (taken, matches!(ahead[taken - 1], Inst::Set { .. }))
             } else if self.pair(ahead).is_some() {

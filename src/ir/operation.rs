@@ -116,16 +116,18 @@ pub(crate) const STEPS_PER_LIST: usize = 4;
 /// It says nothing of other operands, nor of a failure.
 ///
 /// A *key* finds an item: a whole float in a list, counting from the end if it is negative; one of [`AXES`]; or
-/// a short string in a map that is not sorted, for [`Map::STEPS_PER_KEY`](crate::value::Map::STEPS_PER_KEY).
+/// a string of under 32 bytes in an unsorted map, for [`Map::STEPS_PER_KEY`](crate::value::Map::STEPS_PER_KEY).
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Shortcut {
     /// Of a container and a key: the item. Of an ASCII string and a float: the character, for the steps of a position.
     Item,
+    /// As `Item`; and of a map and a float that is a position in it, the key there, for no steps.
+    Turn,
     /// Of a map, a key and a fallback: the item, or else the fallback.
     ItemOr,
     /// Of a key and a map: 1 or 0.
     HasKey,
-    /// Of a list or an ASCII string, for no steps.
+    /// Of a list, a map or an ASCII string, for no steps.
     Length,
     /// Of two floats, a short string and any scalar, or anything and none: 1 or 0, for no steps.
     Equal,

@@ -11,10 +11,11 @@ fn split(x: f64) -> (u64, u32) {
 }
 
 /// The exact remainder of `x / y`, with the sign of `x`.
+#[inline(never)]
 pub fn fmod(x: f64, y: f64) -> f64 {
     const WHOLE_LIMIT: f64 = u32::MAX as f64;
-    #[expect(clippy::manual_range_contains, reason = "a call in a build for size")]
-    if x >= 1.0 && x <= WHOLE_LIMIT && y >= 1.0 && y <= WHOLE_LIMIT {
+    // As bits, negative numbers and NaN are larger still.
+    if x.to_bits() <= WHOLE_LIMIT.to_bits() && y.to_bits() <= WHOLE_LIMIT.to_bits() {
         // SAFETY: both are in range.
         let (whole, divisor) = unsafe { (x.to_int_unchecked::<u32>(), y.to_int_unchecked::<u32>()) };
         if f64::from(divisor) == y && divisor > 0 {
@@ -22,6 +23,11 @@ pub fn fmod(x: f64, y: f64) -> f64 {
             return x - f64::from(whole - whole % divisor);
         }
     }
+    fmod_by_mantissas(x, y)
+}
+
+#[inline(never)]
+fn fmod_by_mantissas(x: f64, y: f64) -> f64 {
     if !x.is_finite() || y.is_nan() || y == 0.0 {
         return f64::NAN;
     }

@@ -4,7 +4,7 @@
 //! hashed and compared as two words, with no call. The seeds are random and no order shows a hash, so a script
 //! cannot choose keys that collide.
 
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hasher};
 
 use super::map::KeyIdentity;
 use super::{Short, Value};
@@ -39,7 +39,9 @@ impl Index {
         index.slots.try_reserve_exact(size).map_err(memory_refused)?;
         index.hashes.try_reserve_exact(size / 2).map_err(memory_refused)?;
         index.slots.resize(size, VACANT);
-        known.iter().for_each(|&hash| index.add(hash));
+        for &hash in known {
+            index.add(hash);
+        }
         Ok(index)
     }
 
@@ -61,12 +63,22 @@ impl Index {
     }
 
     pub fn hash(&self, key: &Value) -> u32 {
-        self.hash_short(key.short().unwrap_or_else(|| Short(Seeded.hash_one(KeyIdentity::of(key)), 0)))
+        if let Some(name) = key.short() {
+            return self.hash_short(name);
+        }
+        self.hash_short(match KeyIdentity::of(key) {
+            KeyIdentity::Number(bits) => Short(bits, 0),
+            KeyIdentity::Text(bytes) => {
+                let mut hasher = Seeded.build_hasher();
+                hasher.write(bytes);
+                Short(hasher.finish(), bytes.len() as u64)
+            }
+        })
     }
 
-    /// The first position, among those that may have this hash, that `is_wanted`.
+    /// The first position, among those that may have this hash, of which `test` makes something.
     #[inline(always)]
-    pub fn find(&self, hash: u32, is_wanted: impl Fn(usize) -> bool) -> Option<usize> {
+    pub fn find<T>(&self, hash: u32, test: impl Fn(usize) -> Option<T>) -> Option<(usize, T)> {
         let (mut slot, mask) = (hash as usize, self.slots.len() - 1);
         loop {
             // SAFETY: the mask keeps it within the slots, of which there are some.
@@ -74,13 +86,14 @@ impl Index {
             if position == VACANT {
                 return None;
             }
-            if is_wanted(position as usize) {
-                return Some(position as usize);
+            if let Some(found) = test(position as usize) {
+                return Some((position as usize, found));
             }
             slot = slot.wrapping_add(1);
         }
     }
 
+    #[inline(always)]
     pub fn hash_at(&self, position: usize) -> u32 {
         self.hashes[position]
     }

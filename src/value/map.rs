@@ -8,10 +8,24 @@ use super::index::Index;
 use super::sorted::{KeyOrder, Sorted};
 use super::{Short, Value, dismantle, release_all, reserve_with_room};
 use crate::error::{Error, Result};
-use crate::limits::Meter;
+use crate::limits::{BYTES_PER_STEP, Meter};
 
-/// So many entries are searched one by one.
+/// So many entries have a print.
 const MOST_WITHOUT_INDEX: usize = 8;
+
+#[inline(always)]
+fn print_of(Short(first, second): Short) -> u64 {
+    (first ^ second).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 56
+}
+
+/// What a key adds to the prints. One that is not short is searched for without them.
+#[inline(always)]
+fn print_at(position: usize, key: &Value) -> u64 {
+    match key.short() {
+        Some(name) if position < MOST_WITHOUT_INDEX => print_of(name) << (8 * position),
+        _ => 0,
+    }
+}
 
 /// Each item of the block is a key, which is a string or a number, and what is under it.
 #[derive(Clone)]
@@ -19,7 +33,9 @@ pub(crate) struct Map(Block<Entries>);
 
 #[derive(Default)]
 struct Entries {
-    /// Where a short key was found last. A script often reads an item and then stores to it.
+    /// A byte for each of the first entries, made from its key, so that a small map is searched without a loop.
+    prints: u64,
+    /// Where a key that had to be hashed was found last. A script often reads an item and then stores to it.
     recent: Cell<usize>,
     index: Option<Box<Index>>,
     /// A sorted map has its entries here, and none in the block.
@@ -39,6 +55,16 @@ impl Contents for Entries {
     #[inline(always)]
     fn empty(entries: &mut [[Value; 2]]) {
         release_all(entries.as_flattened_mut(), 0);
+    }
+}
+
+impl Entries {
+    #[inline(never)]
+    fn add_to_index(&mut self, entries: &[[Value; 2]], key: &Value) -> Result<()> {
+        match &mut self.index {
+            Some(index) => index.push(key),
+            absent => absent.insert(Box::new(Index::of(entries)?)).push(key),
+        }
     }
 }
 
@@ -63,7 +89,18 @@ impl KeyIdentity<'_> {
         KeyIdentity::Number(if number.is_nan() { f64::NAN } else { number + 0.0 }.to_bits())
     }
 
-    #[inline]
+    #[inline(always)]
+    fn is(&self, key: &Value) -> bool {
+        match (self, key) {
+            (KeyIdentity::Text(ours), Value::Text(theirs)) => {
+                ours.len() == theirs.len() && (ours.as_ptr() == theirs.as_ptr() || *ours == theirs.as_bytes())
+            }
+            (KeyIdentity::Text(_), _) => false,
+            _ => *self == KeyIdentity::of(key),
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn of(key: &Value) -> KeyIdentity<'_> {
         match key {
             Value::Text(text) => KeyIdentity::Text(text.as_bytes()),
@@ -96,8 +133,12 @@ impl Map {
     }
 
     fn of_sorted(meter: &Meter, sorted: Sorted) -> Result<Map> {
-        Block::new(meter, 0, Entries { recent: Cell::new(0), index: None, sorted: Some(Box::new(sorted)) })
-            .map(Map)
+        Block::new(
+            meter,
+            0,
+            Entries { prints: 0, recent: Cell::new(0), index: None, sorted: Some(Box::new(sorted)) },
+        )
+        .map(Map)
     }
 
     #[inline(always)]
@@ -157,42 +198,48 @@ impl Map {
         }
     }
 
-    /// As [`Map::place_under`], wherever the key is. A sorted map shows none.
+    /// The position of a short key, and [where its item is](Map::place_under). A sorted map shows none.
     #[inline(always)]
-    pub fn find_short(&self, name: Short) -> Option<*mut Value> {
+    pub fn find_short(&self, name: Short) -> Option<(usize, *mut Value)> {
+        const ONES: u64 = u64::MAX / 255;
         let contents = self.0.contents();
-        if let Some(place) = self.place_under(name, contents.recent.get()) {
-            return Some(place);
+        if let Some(index) = &contents.index {
+            return index.find(
+                index.hash_short(name),
+                #[inline(always)]
+                |position| self.place_under(name, position),
+            );
         }
-        let position;
-        let first = self.0.start();
-        // SAFETY: an index has only the positions of entries, and the search stops at the end of them.
-        unsafe {
-            if let Some(index) = &contents.index {
-                position = index.find(
-                    index.hash_short(name),
-                    #[inline(always)]
-                    |position| name.is(&(*first.add(position))[0]),
-                )?;
-            } else {
-                let (mut entry, end) = (first, first.add(self.0.len()));
-                while entry < end && !name.is(&(*entry)[0]) {
-                    entry = entry.add(1);
-                }
-                position = entry.offset_from_unsigned(first);
-                if entry == end {
-                    return None;
-                }
+        // The top bit of each byte that is 0 here is set, and perhaps that of some later ones.
+        let differences = contents.prints ^ (print_of(name) * ONES);
+        let mut candidates = differences.wrapping_sub(ONES) & !differences & (ONES << 7);
+        while candidates != 0 {
+            let position = candidates.trailing_zeros() as usize / 8;
+            if let Some(place) = self.place_under(name, position) {
+                return Some((position, place));
             }
-            contents.recent.set(position);
-            Some(first.add(position).cast::<Value>().add(1))
+            candidates &= candidates - 1;
         }
+        None
     }
 
     #[inline(never)]
     pub fn position_of_short(&self, name: Short) -> Option<usize> {
-        self.find_short(name)?;
-        Some(self.0.contents().recent.get())
+        Some(self.find_short(name)?.0)
+    }
+
+    /// As [`Map::find_short`], for a longer string that costs no more steps. It tries the position `hint` first.
+    #[inline(never)]
+    pub fn find_long(&self, key: &Value, hint: usize) -> Option<(usize, *mut Value)> {
+        let Value::Text(text) = key else { return None };
+        if key.is_plain() || text.len() >= BYTES_PER_STEP {
+            return None;
+        }
+        let is_at_hint =
+            matches!(self.0.items().get(hint), Some([known, _]) if KeyIdentity::of(key).is(known));
+        let position = if is_at_hint { hint } else { self.position_of_other(key)? };
+        // SAFETY: the entry is within the block, and its item follows its key.
+        Some((position, unsafe { self.0.start().add(position).cast::<Value>().add(1) }))
     }
 
     #[inline(always)]
@@ -203,14 +250,27 @@ impl Map {
     #[inline(never)]
     fn position_of_other(&self, key: &Value) -> Option<usize> {
         let (entries, identity) = (self.0.items(), KeyIdentity::of(key));
-        let has_key = |position: usize| KeyIdentity::of(&entries[position][0]) == identity;
-        match &self.0.contents().index {
-            Some(index) => {
-                let hash = index.hash(key);
-                index.find(hash, |position| index.hash_at(position) == hash && has_key(position))
+        if let Some(index) = &self.0.contents().index {
+            let recent = &self.0.contents().recent;
+            if matches!(entries.get(recent.get()), Some([known, _]) if identity.is(known)) {
+                return Some(recent.get());
             }
-            None => (0..entries.len()).find(|&position| has_key(position)),
+            let hash = index.hash(key);
+            let found = index.find(
+                hash,
+                #[inline(always)]
+                |position| {
+                    (index.hash_at(position) == hash && identity.is(&entries[position][0])).then_some(())
+                },
+            );
+            recent.set(found?.0);
+            return Some(recent.get());
         }
+        let mut position = 0;
+        while !identity.is(&entries.get(position)?[0]) {
+            position += 1;
+        }
+        Some(position)
     }
 
     pub fn get(&self, meter: &mut Meter, key: &Value) -> Result<Option<&Value>> {
@@ -247,21 +307,14 @@ impl Map {
         if self.0.len() == self.0.capacity() {
             reserve_with_room(self.0.len().max(1) + 1, |capacity| self.0.grow(meter, capacity))?;
         }
-        if self.0.len() >= MOST_WITHOUT_INDEX || self.0.contents().index.is_some() {
-            self.add_to_index(meter, &key)?;
+        let (entries, rest) = self.unshare(meter)?;
+        if entries.len() >= MOST_WITHOUT_INDEX || rest.index.is_some() {
+            rest.add_to_index(entries, &key)?;
         }
+        rest.prints |= print_at(entries.len(), &key);
         // SAFETY: room was just made.
         unsafe { self.0.push([key, item]) };
         Ok(())
-    }
-
-    #[inline(never)]
-    fn add_to_index(&mut self, meter: &mut Meter, key: &Value) -> Result<()> {
-        let (entries, rest) = self.unshare(meter)?;
-        match &mut rest.index {
-            Some(index) => index.push(key),
-            absent => absent.insert(Box::new(Index::of(entries)?)).push(key),
-        }
     }
 
     /// Gives the item that was under `key`. The others keep their order, which costs steps for those after it.
@@ -276,6 +329,8 @@ impl Map {
         meter.work((self.len() - position) / 4)?;
         let (entries, rest) = self.unshare(meter)?;
         rest.index.iter_mut().for_each(|index| index.remove(position));
+        let kept = entries.iter().enumerate().filter(|&(at, _)| at != position).take(MOST_WITHOUT_INDEX);
+        rest.prints = kept.enumerate().fold(0, |prints, (at, (_, [key, _]))| prints | print_at(at, key));
         let ([_, item], after) = (std::mem::take(&mut entries[position]), entries.len() - position - 1);
         // SAFETY: the later entries move over the one that was emptied, and the last place is given up.
         unsafe {
@@ -334,22 +389,28 @@ impl Map {
         if let Some((entries, _)) = self.0.unshared() { Some(entries.as_flattened_mut()) } else { None }
     }
 
+    /// Gives up this share of the map for a copy of it.
     #[inline(never)]
-    fn become_a_copy(&mut self, meter: &mut Meter) -> Result<()> {
+    pub fn become_a_copy(&mut self, meter: &mut Meter) -> Result<()> {
         if self.is_sorted() {
             *self = self.slice(meter, 0..self.len())?;
             return Ok(());
         }
+        let Entries { prints, ref index, .. } = *self.0.contents();
         let mut copy = Map::with_capacity(meter, self.0.len())?;
         for [key, item] in self.0.items() {
             work_on_key(meter, key)?;
             // SAFETY: it has room for them all.
             unsafe { copy.0.push([key.duplicate(), item.duplicate()]) };
         }
-        if let Some(index) = self.0.contents().index.as_ref().filter(|_| self.0.len() > MOST_WITHOUT_INDEX) {
-            copy.unshare(meter)?.1.index = Some(Box::new(index.copy()?));
+        let rest = copy.unshare(meter)?.1;
+        rest.prints = prints;
+        if let Some(index) = index
+            && self.0.len() > MOST_WITHOUT_INDEX
+        {
+            rest.index = Some(Box::new(index.copy()?));
         }
-        std::mem::swap(self, &mut copy);
+        *self = copy;
         Ok(())
     }
 

@@ -159,6 +159,7 @@ fn release_all(items: &mut [Value], depth: u32) {
 }
 
 /// Empties the containers among a dying container's items one at a time, so that dropping never recurses.
+#[inline(never)]
 fn dismantle<'a>(items: impl Iterator<Item = &'a mut Value>) {
     fn collect<'a>(items: impl Iterator<Item = &'a mut Value>, dying: &mut SmallVec<[Value; 8]>) {
         dying.extend(items.filter(|item| item.is_container()).map(Value::take));

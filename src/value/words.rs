@@ -197,16 +197,24 @@ impl Value {
         }
     }
 
+    /// The words of a clone. They must be written somewhere.
+    #[inline(always)]
+    pub fn cloned_words(&self) -> Words {
+        if !self.is_plain() {
+            if let Value::Shared(shared) = self {
+                std::mem::forget(shared.clone());
+            } else if let Some(owners) = self.counter() {
+                owners.set(owners.get() + 1);
+            }
+        }
+        Words::of(self)
+    }
+
     /// As [`Clone::clone`], without a call.
     #[inline(always)]
     pub fn duplicate(&self) -> Value {
-        if let Value::Shared(shared) = self {
-            std::mem::forget(shared.clone());
-        } else if let Some(owners) = self.counter() {
-            owners.set(owners.get() + 1);
-        }
         // SAFETY: the new owner has been counted.
-        unsafe { Words::of(self).into_value() }
+        unsafe { self.cloned_words().into_value() }
     }
 
     /// As `Value::Float`, with both words written whole.

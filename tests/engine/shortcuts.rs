@@ -15,16 +15,17 @@ let v = [one, 2, 3]; let w = [[one, 2], [3, one], 'word']; let s = 'text'; let n
 let m = {x: one, hp: 2, word: [one], 'a key that is not short': 4, inner: {hp: one, y: 0}}
 let big = {a: one, b: 2, c: 3, d: 4, e: 5, f: 6, g: 7, h: 8, hp: 9, word: 10, x: 11}
 gv = [one, [one]]; gm = {hp: one, word: [one]}; gn = v[0]
+let long = 'a key that is not short'; big[long] = 12; big[long + long] = 13
 ";
 const NAMES: &[&str] = &["v", "w", "s", "n", "k", "m", "big", "gv", "gm", "gn"];
 #[rustfmt::skip]
 const NUMERIC_PLACES: &[&str] = &[
     "n", "gn", "v[0]", "v[i]", "v[n]", "v[-1]", "v[one]", "v[-one]", "v.y", "w[i][1]", "w[0].x", "m.x", "m.hp", "m.inner.hp",
-    "m[k][0]", "m['a key that is not short']", "big.hp", "big[k]", "big.x", "gv[0]", "gv[1][0]", "gm.hp", "gm[k][-1]",
+    "m[k][0]", "m['a key that is not short']", "m[long]", "big[long]", "big[long + '']", "big[long + long]", "big.hp", "big[k]", "big.x", "gv[0]", "gv[1][0]", "gm.hp", "gm[k][-1]",
 ];
 #[rustfmt::skip]
 const OTHER_PLACES: &[&str] = &[
-    "v", "w", "w[i]", "m.inner", "m.word", "m.fresh", "m[s]", "big[s]", "gv", "gm[k]", "s", "k", "s[i]", "s.x", "s[-1]", "k[n]",
+    "v", "w", "w[i]", "m.inner", "m.word", "m.fresh", "m[s]", "big[s]", "gv", "gm[k]", "s", "k", "gm[long]", "s[i]", "s.x", "s[-1]", "k[n]",
     "v[3]", "v[0.5]", "v[nan]", "v[1e300]", "v[-4 * one]", "v.hp", "m[0]", "m[n]", "v[k]", "n[0]",
 ];
 const SCALARS: &[&str] =
@@ -102,7 +103,10 @@ fn statement(dice: &mut Dice) -> String {
         ),
         6 => format!("{} = {}", dice.pick(&OTHER_PLACES[..12]), value(dice, 1)),
         7 => format!("{} = {}", dice.pick(OTHER_PLACES), value(dice, 0)),
-        8 => format!("for item in {} {{ seen = append(seen, item) }}", dice.pick(&["v", "s", "m", "gv"])),
+        8 => format!(
+            "for item in {} {{ seen = append(seen, item) }}",
+            dice.pick(&["v", "s", "m", "gv", "big", "range(3, 0, -one)", "range(0, 3, n)"])
+        ),
         _ => format!("if {} {{ {} = {} }}", number(dice, 1), dice.pick(NUMERIC_PLACES), value(dice, 1)),
     }
 }

@@ -245,6 +245,6 @@ pub(super) static ITEM_OF_TURN: Operation = Operation::new("for", |meter, _, ope
     }
     _ => index(meter, &operands[0], &operands[1]),
 })
-.shortcut(Shortcut::Item);
+.shortcut(Shortcut::Turn);
 
 pub(super) static NEXT_TURN: Operation = scalar("for", recipe!(|c, [turn]| c.add(turn, 1.0)));

@@ -141,15 +141,18 @@ fn contained(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -
     let found = match &*operands {
         [Value::Text(part), Value::Text(whole)] => crate::value::find(meter, whole, part)?.is_some(),
         [key @ Value::Text(_), Value::Map(map)] => map.get(meter, key)?.is_some(),
-        [wanted, Value::List(list)] => {
-            let mut is_wanted = |item| meter.work(1).and_then(|()| equal(meter, wanted, item));
-            list.iter()
-                .map(&mut is_wanted)
-                .find(|outcome| !matches!(outcome, Ok(false)))
-                .transpose()?
-                .is_some()
-        }
+        [wanted, Value::List(list)] => is_among(meter, wanted, list)?,
         _ => return Err(mismatch(operation, operands)),
     };
     Ok(flag(found).into())
+}
+
+fn is_among(meter: &mut Meter, wanted: &Value, items: &[Value]) -> Result<bool> {
+    for item in items {
+        meter.work(1)?;
+        if if let Some(short) = wanted.short() { short.is(item) } else { equal(meter, wanted, item)? } {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }

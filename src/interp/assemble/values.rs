@@ -4,10 +4,11 @@ use std::sync::atomic::AtomicU32;
 
 use super::Assembler;
 use crate::error::Result;
-use crate::interp::values::items::{IN_VARIABLE, NEGATES, TAKES_FIRST};
+use crate::interp::values::keys::VARIABLE;
 use crate::interp::values::moves::{COPY, TAKE};
 use crate::interp::values::{
-    Input, Key, Operand, Output, Step, general, items, kind, moves, numbers, operators,
+    IN_VARIABLE, Input, Key, NEGATES, Operand, Output, Step, TAKES_FIRST, general, items, kind, moves,
+    numbers, operators, stores,
 };
 use crate::interp::{Handler, MAX_CHAIN, Mode, Op, Source, Word};
 use crate::ir::code::{self, Action, Argument, BoxedInst, Destination, Holder};
@@ -129,19 +130,13 @@ impl Assembler<'_> {
         match (step.action, &*step.inputs, step.to) {
             (Action::Move, [from], Output::Box(to)) => {
                 let (way, from) = from.way()?;
-                let handler = match way {
-                    TAKE => moves::transfer::<TAKE>,
-                    COPY => moves::transfer::<COPY>,
-                    kind::SLOT => moves::transfer::<{ kind::SLOT }>,
-                    _ => moves::transfer::<{ kind::CELL }>,
-                };
-                shortcut(handler, from, Word::of_place(to), 0)
+                shortcut(moves::transfer_for(way), from, Word::of_place(to), 0)
             }
             (Action::Move, &[Input::Take(place)], Output::Nowhere) => {
                 shortcut(moves::release, Word::of_place(place), Word(0), 0)
             }
             (Action::Load(Holder::Variable(index)), _, Output::Box(to)) => {
-                self.last_read = Some((self.ops.len(), items::VARIABLE));
+                self.last_read = Some((self.ops.len(), VARIABLE));
                 shortcut(moves::load, self.variable(index), Word::of_place(to), 0)
             }
             (Action::Store(Holder::Variable(index)), [from], _) => {
@@ -219,9 +214,10 @@ impl Assembler<'_> {
         for (argument, input) in inst.arguments[range.clone()].iter().zip(&step.inputs[range]) {
             let fixed = |position, name| (Operand { kind: kind::FIXED, word: Word(0) }, position, name);
             let (operand, position, name) = match (*argument, self.constant(argument)) {
-                (Argument::Constant(index), _) => {
-                    fixed(usize::MAX, self.links.constants.get(index as usize)?.short()?)
-                }
+                (Argument::Constant(index), _) => fixed(
+                    usize::MAX,
+                    self.links.constants.get(index as usize)?.short().unwrap_or(Short::NOTHING),
+                ),
                 (Argument::Number(_, Ty::Int), axis) => {
                     let axis = axis.filter(|&axis| axis >= 0.0)? as usize;
                     fixed(axis, Value::from(Text::of_char(AXES.get(axis)?.chars().next()?)).short()?)
@@ -231,7 +227,8 @@ impl Assembler<'_> {
                 }
                 _ => (input.operand()?, usize::MAX, Short::NOTHING),
             };
-            keys.push(Key { operand, position, name, hint: AtomicU32::new(0) });
+            let place = if let Input::Copy(place) = *input { Some(place) } else { None };
+            keys.push(Key { operand, position, name, place, hint: AtomicU32::new(0) });
         }
         step.keys = keys.into();
         let first = step.keys.first()?;
@@ -263,7 +260,8 @@ impl Assembler<'_> {
             step.inputs.get(usize::from(known == Shortcut::HasKey))?.place(TAKES_FIRST)?;
         let a = Word::of_place(container);
         match (known, step.inputs.len(), step.to) {
-            (Shortcut::Item, 2, Output::Box(_)) => {
+            (Shortcut::Item | Shortcut::Turn, 2, Output::Box(_)) => {
+                step.shortcut = Some(known);
                 let key = self.set_keys(inst, step, 1..2)?;
                 if takes != 0 {
                     self.look_through(container, key);
@@ -312,7 +310,7 @@ impl Assembler<'_> {
                 let key = self.set_keys(inst, step, 0..count - 1)?;
                 let is_simple = count == 2 && root.is_some();
                 shortcut(
-                    if is_simple { items::store_for(key.kind, way) } else { items::store_at_any_depth },
+                    if is_simple { stores::store_for(key.kind, way) } else { stores::store_at_any_depth },
                     a,
                     key.word,
                     extra,
@@ -320,10 +318,13 @@ impl Assembler<'_> {
             }
             (Shortcut::Append, 2..) => {
                 let (named, takes) = step.inputs[count - 2].place(TAKES_FIRST)?;
+                if count == 2 && takes == 0 && root == Some(named) {
+                    return shortcut(stores::append_in_box_for(way), a, stored, 0);
+                }
                 if count > 2 {
                     self.set_keys(inst, step, 0..count - 2)?;
                 }
-                let handler = if count > 2 { items::append::<true> } else { items::append::<false> };
+                let handler = if count > 2 { stores::append::<true> } else { stores::append::<false> };
                 shortcut(handler, a, Word::of_place(named), extra | takes)
             }
             _ => None,

@@ -1,6 +1,6 @@
 //! The handler that runs any instruction on values.
 
-use std::mem::MaybeUninit;
+use std::mem::{ManuallyDrop, MaybeUninit};
 
 use super::{Input, Output, Step};
 use crate::error::{Error, Result};
@@ -9,7 +9,7 @@ use crate::interp::handlers::{attempt, handlers, next};
 use crate::ir::code::{Action, Holder, Tag};
 use crate::ir::{Mutation, Ty};
 use crate::runtime::{Place, Run};
-use crate::value::Value;
+use crate::value::{Value, Words};
 
 /// More inputs than these take an allocation.
 const FEW_INPUTS: usize = 16;
@@ -17,8 +17,12 @@ const FEW_INPUTS: usize = 16;
 handlers! { op, state, frame, last;
     #[inline(never)]
     pub(in crate::interp) fn step {
-        let site = (*op).c.target::<Step>().site;
-        let status = attempt(state, frame, site, #[inline(always)] move |run| run_step(op, run, frame));
+        let status = attempt(state, frame, (*op).c.target::<Step>().site, #[inline(always)] move |run| {
+            if (*op).c.target::<Step>().inputs.len() > FEW_INPUTS {
+                return run_with_many(op, run, frame);
+            }
+            run_step(op, run, frame, MaybeUninit::<[Value; FEW_INPUTS]>::uninit().as_mut_ptr().cast())
+        });
         if status != 0 {
             return status;
         }
@@ -27,70 +31,92 @@ handlers! { op, state, frame, last;
 }
 
 /// # Safety
-/// `run` is the current run, with no reference to it live, and `frame` that of the routine that `op` is in.
-#[inline(always)]
-unsafe fn run_step(op: *const Op, run: *mut Run, frame: *mut f64) -> Result<()> {
-    // SAFETY: passed on from the caller. No reference to the run outlives its statement. There is room for the
-    // inputs, each is set before the slice is made, and all are released.
+/// As for [`run_step`].
+#[inline(never)]
+unsafe fn run_with_many(op: *const Op, run: *mut Run, frame: *mut f64) -> Result<()> {
+    // SAFETY: passed on from the caller. Only the vector's capacity is used.
     unsafe {
-        let step = (*op).c.target::<Step>();
-        let (mut few, mut many) = (MaybeUninit::<[Value; FEW_INPUTS]>::uninit(), None);
-        let count = step.inputs.len();
-        let start = if count <= FEW_INPUTS {
-            few.as_mut_ptr().cast()
-        } else {
-            many.insert(Vec::<Value>::with_capacity(count)).as_mut_ptr()
-        };
-        let mut end: *mut Value = start;
+        run_step(op, run, frame, Vec::with_capacity((*op).c.target::<Step>().inputs.len()).as_mut_ptr())
+    }
+}
+
+/// # Safety
+/// `run` is the current run, with no reference to it live, and `frame` that of the routine that `op` is in.
+/// `start` has room for the inputs.
+#[inline(always)]
+unsafe fn run_step(op: *const Op, run: *mut Run, frame: *mut f64, start: *mut Value) -> Result<()> {
+    // SAFETY: passed on from the caller. No reference to the run outlives its statement. Each input is set before
+    // the slice is made, and all are released.
+    unsafe {
+        let (step, mut end) = ((*op).c.target::<Step>(), start);
         for input in &*step.inputs {
-            end.write(input.fetch(&*run, frame));
+            input.fetch(&*run, frame, end);
             end = end.add(1);
         }
-        let inputs = &mut *std::ptr::slice_from_raw_parts_mut(start, count);
-        let outcome = match step.action {
+        let inputs = &mut *std::ptr::slice_from_raw_parts_mut(start, step.inputs.len());
+        let mut outcome = ManuallyDrop::new(match step.action {
             Action::Apply { operation, mode } => {
                 (*run).meter.mode = mode;
                 operation.apply(&mut (*run).meter, inputs)
             }
             _ => act(&step.action, run, inputs),
-        };
+        });
         while end > start {
             end = end.sub(1);
             (*end).release();
         }
-        let mut result = std::mem::ManuallyDrop::new(outcome?);
-        match step.to {
-            Output::Box(place) => {
+        match (&mut *outcome, step.to) {
+            (Ok(result), Output::Box(place)) => {
                 let place = (*run).boxes.at(place);
                 (*place).release();
-                place.write(result.take());
+                Words::of(result).write(place);
             }
-            Output::Nowhere => result.release(),
-            Output::Number => {
-                let Some(number) = result.as_number() else {
-                    result.release();
-                    return Err((&(*run).tables.sites)[step.site as usize].error());
-                };
-                *frame.add((*op).to as usize) = number;
+            (Ok(Value::Float(number)), Output::Number) => *frame.add((*op).to as usize) = *number,
+            (Ok(result), Output::Nowhere) => result.release(),
+            _ => {
+                *frame.add((*op).to as usize) =
+                    number_or_error(ManuallyDrop::take(&mut outcome), &*run, step)?
             }
         }
     }
     Ok(())
 }
 
+#[inline(never)]
+fn number_or_error(outcome: Result<Value>, run: &Run, step: &Step) -> Result<f64> {
+    outcome?.as_number().ok_or_else(|| run.tables.sites[step.site as usize].error())
+}
+
 impl Input {
     /// # Safety
-    /// `frame` is the frame of the running routine, which this input is in.
+    /// `frame` is the frame of the running routine, which this input is in, and `to` has room for a value.
     #[inline(always)]
-    unsafe fn fetch(&self, run: &Run, frame: *const f64) -> Value {
+    unsafe fn fetch(&self, run: &Run, frame: *const f64, to: *mut Value) {
+        // SAFETY: passed on from the caller.
+        unsafe {
+            if let Input::Copy(place) = *self {
+                (*run.boxes.at(place)).cloned_words().write(to);
+            } else if let Input::Take(place) = *self {
+                let place = run.boxes.at(place);
+                Words::of(&*place).write(to);
+                Words::NONE.write(place);
+            } else {
+                self.fetch_number(frame, to);
+            }
+        }
+    }
+
+    /// # Safety
+    /// As for [`Input::fetch`].
+    #[inline(never)]
+    unsafe fn fetch_number(&self, frame: *const f64, to: *mut Value) {
         // SAFETY: passed on from the caller.
         unsafe {
             match *self {
-                Input::Copy(place) => (*run.boxes.at(place)).duplicate(),
-                Input::Take(place) => (*run.boxes.at(place)).take(),
-                Input::Number(source, Ty::Int) => Value::Int(source.read(frame) as i64),
-                Input::Number(source, _) => source.read(frame).into(),
-                Input::Either(source, tag) => Tag::apply(tag.read(frame), source.read(frame)),
+                Input::Number(source, Ty::Float) => Words::of_float(source.read(frame)).write(to),
+                Input::Number(source, _) => to.write(Value::Int(source.read(frame) as i64)),
+                Input::Either(source, tag) => to.write(Tag::apply(tag.read(frame), source.read(frame))),
+                _ => Words::NONE.write(to),
             }
         }
     }

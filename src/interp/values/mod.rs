@@ -6,9 +6,11 @@
 
 pub(super) mod general;
 pub(super) mod items;
+pub(super) mod keys;
 pub(super) mod moves;
 pub(super) mod numbers;
 pub(super) mod operators;
+pub(super) mod stores;
 
 use std::sync::atomic::AtomicU32;
 
@@ -19,7 +21,9 @@ use crate::ir::{Primitive, Shortcut, Ty};
 use crate::runtime::{Boxes, Place, Run};
 use crate::value::{Short, Value, Words};
 
+/// A tag of its own is quicker to test.
 #[derive(Clone, Copy)]
+#[repr(u8)]
 pub(super) enum Input {
     Number(Source, Ty),
     /// A number and its [`Tag`](crate::ir::code::Tag).
@@ -55,6 +59,11 @@ pub(super) struct Step {
     pub cost: u32,
 }
 
+/// The bits of `extra`, above the way of a value that is stored.
+pub(super) const TAKES_FIRST: u32 = 1 << 8;
+pub(super) const IN_VARIABLE: u32 = 1 << 9;
+pub(super) const NEGATES: u32 = 1 << 10;
+
 /// Where a shortcut finds an operand. These are constants, so that a handler can be made for one.
 pub(super) mod kind {
     use super::Mode;
@@ -79,6 +88,8 @@ pub(super) struct Key {
     pub position: usize,
     /// And in a map.
     pub name: Short,
+    /// Where the key is, if it may be a longer string. It stays there.
+    pub place: Option<Place>,
     /// Where the name was in the last map. Maps that come to one place in a script mostly have one layout.
     pub hint: AtomicU32,
 }

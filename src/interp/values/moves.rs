@@ -42,9 +42,33 @@ pub(super) unsafe fn obtain(
     }
 }
 
+/// Whether [`let_go`] can drop it.
+///
+/// # Safety
+/// It is a list, a map or a string.
+#[inline(always)]
+pub(super) unsafe fn outlives_box(value: &Value) -> bool {
+    // SAFETY: passed on from the caller.
+    value.short().is_some() || unsafe { value.known_counter() }.get() > 1
+}
+
+/// # Safety
+/// The place holds a value that [`outlives_box`].
+#[inline(always)]
+pub(super) unsafe fn let_go(place: *mut Value) {
+    // SAFETY: passed on from the caller.
+    unsafe {
+        if (*place).short().is_none() {
+            let owners = (*place).known_counter();
+            owners.set(owners.get() - 1);
+            Words::NONE.write(place);
+        }
+    }
+}
+
 handlers! { op, state, frame, last;
     /// From `a` to the place `b`.
-    pub(in crate::interp) fn transfer[const WAY: u8] {
+    fn transfer[const WAY: u8] {
         let Some(value) = obtain(WAY, &(*op).a, state, frame) else { return step(op, state, frame, last) };
         put(op, state, frame, at(state, &(*op).b), value)
     }
@@ -86,4 +110,27 @@ handlers! { op, state, frame, last;
         variable.store(Shape::Float, number);
         next(op, state, frame, last)
     }
+}
+
+/// `with_way!(way, WAY => handler)` gives the handler with the constant `WAY` standing for `way`.
+macro_rules! with_way {
+    ($way:expr, $name:ident => $handler:expr) => {{
+        use $crate::interp::values::kind::{CELL, SLOT};
+        use $crate::interp::values::moves::{COPY, TAKE};
+        match $way {
+            TAKE => with_way!(@ TAKE, $name => $handler),
+            COPY => with_way!(@ COPY, $name => $handler),
+            SLOT => with_way!(@ SLOT, $name => $handler),
+            _ => with_way!(@ CELL, $name => $handler),
+        }
+    }};
+    (@ $way:ident, $name:ident => $handler:expr) => {{
+        const $name: u8 = $way;
+        $handler as $crate::interp::Handler
+    }};
+}
+pub(super) use with_way;
+
+pub(in crate::interp) fn transfer_for(way: u8) -> crate::interp::Handler {
+    with_way!(way, WAY => transfer::<WAY>)
 }

@@ -68,6 +68,8 @@ pub(in crate::dialects::standard) static IN_RANGE: Operation =
 fn check_range(c: &impl Calc, from: Num, to: Num, step: Num) -> Num {
     c.require(step, &BAD_STEP);
     c.require(c.both(c.both(c.is_finite(from), c.is_finite(step)), c.eq(to, to)), &BAD_BOUND);
+    // Computed here, before the loop, it is shared with `in_range` and so is not computed on each turn.
+    forwards(c, to, step);
     from
 }
 
@@ -77,7 +79,16 @@ fn range_item(c: &impl Calc, from: Num, step: Num, turn: Num) -> Num {
 }
 
 fn in_range(c: &impl Calc, item: Num, to: Num, step: Num) -> Num {
-    c.select(c.gt(step, 0.0), c.lt(item, to), c.gt(item, to))
+    match step.constant() {
+        Some(step) if step > 0.0 => c.lt(item, to),
+        Some(_) => c.gt(item, to),
+        None => c.lt(forwards(c, item, step), forwards(c, to, step)),
+    }
+}
+
+/// `x`, negated if the steps go down.
+fn forwards(c: &impl Calc, x: Num, step: Num) -> Num {
+    c.mul(x, c.select(c.gt(step, 0.0), 1.0, -1.0))
 }
 
 fn range(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Result<Value> {

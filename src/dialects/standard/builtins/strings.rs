@@ -44,7 +44,9 @@ pub(super) static BUILTINS: &[Builtin] = &[
     on_values("split(s, separator)", split),
     on_values("join(list, separator)", join),
     on_values("type(x)", |meter, _, x| {
-        Text::new(meter, x[0].described().trim_start_matches("a ")).map(Value::Text)
+        let described = x[0].described();
+        Text::new(meter, if described.as_bytes()[0] == b'a' { &described[2..] } else { described })
+            .map(Value::Text)
     }),
 ];
 
