@@ -177,13 +177,15 @@ impl Run<'_> {
             }
             (boxes.capacity, boxes.spill) = (capacity, Some(Box::new((stack, charge))));
         }
-        while !boxes.has(count) {
+        let (mut next, end) = (boxes.end, boxes.local(count as usize * size_of::<Value>()));
+        while next < end {
             // SAFETY: it is within the capacity.
             unsafe {
-                Words::NONE.write(boxes.end);
-                boxes.end = boxes.end.add(1);
+                Words::NONE.write(next);
+                next = next.add(1);
             }
         }
+        boxes.end = next;
         Ok(())
     }
 }

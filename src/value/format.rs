@@ -90,6 +90,9 @@ pub(crate) fn write_value(meter: &mut Meter, out: &mut TextBuilder, value: &Valu
     if let Value::Text(text) = value {
         return out.push(meter, text);
     }
+    if !value.is_container() {
+        return write_start(meter, out, value);
+    }
     let mut open = Vec::<(&Value, usize)>::new();
     let mut next = Some(value);
     loop {
@@ -122,7 +125,8 @@ fn write_start(meter: &mut Meter, out: &mut TextBuilder, value: &Value) -> Resul
         Value::None => out.push(meter, "none"),
         Value::Int(number) => out.push(meter, &number.to_string()),
         Value::Float(number) => {
-            NumberText::metered(meter, *number).and_then(|digits| out.push(meter, &digits))
+            let digits = NumberText::metered(meter, *number)?;
+            out.push(meter, &digits)
         }
         Value::Text(text) => write_quoted(meter, out, text),
         Value::List(_) => out.push(meter, "["),

@@ -8,6 +8,7 @@ use crate::dialects::builtin::mismatch;
 use crate::error::{Error, Result, error, quoted};
 use crate::ir::{AXES, Mutation, Operation, Shortcut, Ty, recipe};
 use crate::limits::Meter;
+use crate::math::ops::Unary;
 use crate::value::{List, Map, NumberText, Text, Value};
 
 pub(super) static LIST: Operation =
@@ -124,7 +125,7 @@ pub(super) static SLICE: Operation = Operation::new("[:]", |meter, operation, op
     };
     let len = length(sliced).unwrap_or(0) as f64;
     let clamped = |bound: f64| match bound {
-        _ if bound.trunc() != bound => Err(error!(
+        _ if Unary::Trunc.apply(bound) != bound => Err(error!(
             Index,
             "a slice's bound must be a whole number, but this is {}",
             NumberText::new(bound)

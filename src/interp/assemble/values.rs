@@ -308,9 +308,8 @@ impl Assembler<'_> {
         match (known, count) {
             (Shortcut::Store, _) => {
                 let key = self.set_keys(inst, step, 0..count - 1)?;
-                let is_simple = count == 2 && root.is_some();
                 shortcut(
-                    if is_simple { stores::store_for(key.kind, way) } else { stores::store_at_any_depth },
+                    if count == 2 { stores::store_for(key.kind, way) } else { stores::store_at_any_depth },
                     a,
                     key.word,
                     extra,

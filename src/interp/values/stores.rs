@@ -46,10 +46,11 @@ unsafe fn root(op: *const Op, state: *mut ()) -> Option<*mut Value> {
 }
 
 handlers! { op, state, frame, last;
-    /// Stores with one key, in a box. `b` is the key's word, or a fixed key.
+    /// Stores with one key. `b` is the key's word, or a fixed key.
     #[inline(never)]
     fn store[const KIND: u8, const WAY: u8] {
-        let Some((place, steps)) = locate::<KIND>(&*at(state, &(*op).a), first_key::<KIND>(op), (*op).b, true, state, frame) else {
+        let Some(root) = root(op, state) else { return step(op, state, frame, last) };
+        let Some((place, steps)) = locate::<KIND>(&*root, first_key::<KIND>(op), (*op).b, true, state, frame) else {
             return if KIND == kind::BOX { store::<NAME, ANY>(op, state, frame, last) } else { store_at_any_depth(op, state, frame, last) };
         };
         if steps > 0 && *fuel(state) < steps {
@@ -120,7 +121,7 @@ handlers! { op, state, frame, last;
     }
 }
 
-/// For one key, and a container in a box.
+/// For one key.
 pub(in crate::interp) fn store_for(key_kind: u8, way: u8) -> Handler {
     with_kind!(key_kind, KIND => with_way!(way, WAY => store::<KIND, WAY>)).unwrap_or(store_at_any_depth)
 }

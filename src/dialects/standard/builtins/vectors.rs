@@ -3,6 +3,8 @@
 //! Each is a recipe over all of its numbers in a row. So a call on list literals or constant lists, such as
 //! `length([dx, dy])`, compiles to arithmetic and builds no list.
 
+use std::mem::MaybeUninit;
+
 use smallvec::SmallVec;
 
 use super::games::lerp;
@@ -101,8 +103,8 @@ pub(in crate::dialects::standard) fn for_literals(name: &str) -> Option<(usize, 
         .map(|(first_list, operation)| (*first_list, operation))
 }
 
-/// Calls `compute` with the first `numbers` operands, and then the items of the others, which are lists of one
-/// length. A step each.
+/// Calls `compute` with the first `numbers` operands, at most one, and then the items of the others, which are one
+/// list or two of one length. A step each.
 fn in_a_row(
     meter: &mut Meter,
     operation: &Operation,
@@ -110,44 +112,50 @@ fn in_a_row(
     numbers: usize,
     compute: &dyn Fn(&mut Meter, &[Num]) -> Result<Value>,
 ) -> Result<Value> {
-    let (mut len, mut lengths) = (0, [None; 2]);
-    for position in 0..operands.len() {
-        match &operands[position] {
-            Value::Float(_) | Value::Int(_) if position < numbers => len += 1,
-            Value::List(list) if position >= numbers => {
-                len += list.len();
-                lengths = [lengths[1], Some(list.len())];
-            }
-            _ => return Err(mismatch(operation, operands)),
+    const FEW: usize = 16;
+    let (leading, lists) = (&operands[..numbers], &operands[numbers..]);
+    let len = match lists {
+        _ if matches!(leading, [x] if x.as_number().is_none()) => return Err(mismatch(operation, operands)),
+        [Value::List(only)] => numbers + only.len(),
+        [Value::List(first), Value::List(second)] if first.len() == second.len() => numbers + 2 * first.len(),
+        [Value::List(first), Value::List(second)] => {
+            return Err(unequal_lengths(operation, first.len(), second.len()));
         }
-    }
-    if let [Some(first), Some(second)] = lengths
-        && first != second
-    {
-        return Err(unequal_lengths(operation, first, second));
-    }
-    let (mut few, mut many) = ([Num::from(0.0); 8], None);
-    let row = match few.get_mut(..len) {
-        Some(few) => few,
-        None => &mut many.insert((meter.charge(len * size_of::<Num>())?, vec![Num::from(0.0); len])).1[..],
+        _ => return Err(mismatch(operation, operands)),
     };
-    let mut filled = 0;
-    for operand in operands {
-        for item in if let Value::List(list) = operand { list } else { std::slice::from_ref(operand) } {
-            meter.work(1)?;
-            let Some(number) = Num::of(item) else {
-                return Err(error!(
-                    Type,
-                    "{} needs a list of numbers, but this one holds {}",
-                    quoted(operation.name),
-                    item.described()
-                ));
-            };
-            row[filled] = number;
-            filled += 1;
+    let fill_and_compute = |meter: &mut Meter, row: &mut [MaybeUninit<Num>]| {
+        let mut filled = 0;
+        for operand in operands {
+            for item in if let Value::List(list) = operand { list } else { std::slice::from_ref(operand) } {
+                meter.work(1)?;
+                row[filled].write(if let Value::Float(number) = *item {
+                    number.into()
+                } else {
+                    other_number(operation, item)?
+                });
+                filled += 1;
+            }
         }
+        // SAFETY: so many were written.
+        compute(meter, unsafe { std::slice::from_raw_parts(row.as_ptr().cast(), filled) })
+    };
+    if len <= FEW {
+        return fill_and_compute(meter, &mut [MaybeUninit::uninit(); FEW]);
     }
-    compute(meter, row)
+    let _charge = meter.charge(len * size_of::<Num>())?;
+    fill_and_compute(meter, Vec::with_capacity(len).spare_capacity_mut())
+}
+
+#[cold]
+fn other_number(operation: &Operation, item: &Value) -> Result<Num> {
+    Num::of(item).ok_or_else(|| {
+        error!(
+            Type,
+            "{} needs a list of numbers, but this one holds {}",
+            quoted(operation.name),
+            item.described()
+        )
+    })
 }
 
 /// [`in_a_row`], and then the recipe.
