@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::error::{Error, Result, error};
@@ -74,15 +75,31 @@ impl Signal {
 /// Counts the bytes that a context's values, one compilation or one kernel call hold.
 pub(crate) struct Heap {
     used: Cell<usize>,
+    /// How much may be used before [`Heap::take`] must look further: the limit, unless the heap is watched.
+    room: Cell<usize>,
     limit: Cell<usize>,
+    watch: Option<Watched>,
     pub cells: Cells,
     pub pools: RefCell<Pools>,
 }
 
+/// A signal, and what it read when some work began.
+pub(crate) type Watched = (Arc<Signal>, u64);
+
+/// A compilation takes well under a millisecond to use so many.
+const BYTES_BETWEEN_LOOKS: usize = 256 << 10;
+
 impl Heap {
     pub fn new(limit: usize) -> Rc<Heap> {
+        Heap::watched(limit, None)
+    }
+
+    /// Compiling counts no steps, but it takes memory as it goes, so its heap is what looks for an interrupt.
+    pub fn watched(limit: usize, watch: Option<Watched>) -> Rc<Heap> {
         Rc::new(Heap {
             used: Cell::new(0),
+            room: Cell::new(if watch.is_some() { limit.min(BYTES_BETWEEN_LOOKS) } else { limit }),
+            watch,
             limit: Cell::new(limit),
             cells: Cells::default(),
             pools: RefCell::default(),
@@ -91,22 +108,29 @@ impl Heap {
 
     pub fn set_limit(&self, limit: usize) {
         self.limit.set(limit);
+        self.room.set(limit);
     }
 
     /// Counts `bytes` that are about to be allocated.
     #[inline(always)]
     pub fn take(&self, bytes: usize) -> Result<()> {
         match self.used.get().checked_add(bytes) {
-            Some(used) if used <= self.limit.get() => self.used.set(used),
-            _ => return self.take_after_collecting(bytes),
+            Some(used) if used <= self.room.get() => self.used.set(used),
+            _ => return self.take_beyond_room(bytes),
         }
         Ok(())
     }
 
-    /// A collection must leave some room to spare, or a nearly full heap would collect at every allocation.
     #[cold]
-    fn take_after_collecting(&self, bytes: usize) -> Result<()> {
+    fn take_beyond_room(&self, bytes: usize) -> Result<()> {
         let limit = self.limit.get();
+        if let (Some((signal, seen)), true) = (&self.watch, self.room.get() < limit) {
+            signal.check(*seen)?;
+            self.room
+                .set(limit.min(self.used.get().saturating_add(bytes).saturating_add(BYTES_BETWEEN_LOOKS)));
+            return self.take(bytes);
+        }
+        // A collection must leave some room to spare, or a nearly full heap would collect at every allocation.
         if bytes <= limit && !self.cells.is_empty() {
             self.cells.collect_for_room(self.used.get());
             if self.used.get().saturating_add(bytes) <= limit - limit / 16 {
@@ -228,6 +252,14 @@ impl<'a> Meter<'a> {
             read_only: false,
             pays_for_collections: false,
         }
+    }
+
+    /// Makes it as new, for another run.
+    #[inline(always)]
+    pub fn restart(&mut self) {
+        self.fuel = if self.max_steps < SLICE { self.max_steps } else { SLICE };
+        (self.reserve, self.seen, self.pays_for_collections) =
+            (self.max_steps - self.fuel, self.signal.read(), false);
     }
 
     /// For work that the host asks for outside any run, which only memory bounds.

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use super::Program;
-use super::context::State;
+use super::context::{Purpose, State};
 use crate::error::Result;
 use crate::hashing::HashMap;
 
@@ -39,7 +39,10 @@ impl Cache {
 
     #[inline(never)]
     fn compile(&self, state: &Rc<State>, source: &[u8], epoch: u64) -> Result<Program> {
-        let (program, bytes) = (Program::new(state, source)?, bytes_for(source));
+        let seen = state.signal.read();
+        let (program, bytes) = (Program::new(state, source, Purpose::Evaluation)?, bytes_for(source));
+        // The run will see only later interrupts.
+        state.signal.check(seen)?;
         // A source whose compilation defined something must do so again the next time.
         if bytes > MAX_BYTES / 4 || state.namespace.watch.epoch() != epoch {
             return Ok(program);

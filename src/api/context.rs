@@ -1,6 +1,6 @@
 //! A context, and compiling in it.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -13,10 +13,10 @@ use crate::error::{Error, Result, error};
 use crate::ir::Variable;
 use crate::ir::tree::Unit;
 use crate::jit::Pages;
-use crate::limits::{Heap, Limits, Signal};
+use crate::limits::{Heap, Limits, Signal, Watched};
 use crate::math::Random;
 use crate::namespace::Namespace;
-use crate::runtime::{Status, charge_enclosing_run};
+use crate::runtime::{Parked, Status, charge_enclosing_run};
 use crate::source::Source;
 use crate::stack::StackGuard;
 use crate::value::HostValue;
@@ -44,6 +44,7 @@ pub(super) struct State {
     pub signal: Arc<Signal>,
     pub pages: Pages,
     pub cache: Cache,
+    pub parked: OnceCell<Parked>,
     sources_compiled: Cell<u64>,
     last_failure: RefCell<Option<Box<Report>>>,
 }
@@ -62,6 +63,8 @@ impl Interrupter {
 /// What a source is compiled for.
 pub(super) enum Purpose<'a> {
     Program,
+    /// A program that runs at once, so that an interrupt stops its compilation too.
+    Evaluation,
     Kernel {
         params: &'a [Rc<Variable>],
         names: &'a [&'a str],
@@ -101,6 +104,7 @@ impl Context {
             signal: Arc::clone(&signal),
             pages: Pages::default(),
             cache: Cache::default(),
+            parked: OnceCell::new(),
             sources_compiled: Cell::new(0),
             last_failure: RefCell::default(),
         };
@@ -133,7 +137,7 @@ impl Context {
     /// source defines reach the context each time it starts to run. `fusion` is the exception: there its functions
     /// and operators reach the context once, when this succeeds.
     pub fn compile(&self, source: impl AsRef<[u8]>) -> Result<Program> {
-        Program::new(&self.state, source.as_ref())
+        Program::new(&self.state, source.as_ref(), Purpose::Program)
     }
 
     /// Compiles and runs a source. A value that is no number is a `Type` error.
@@ -196,6 +200,11 @@ impl State {
             .map_or_else(|| Error::internal("a failure has no error"), |report| report.error().clone())
     }
 
+    /// For work that any later interrupt stops.
+    pub fn watch(&self) -> Watched {
+        (Arc::clone(&self.signal), self.signal.read())
+    }
+
     pub fn check_open(&self) -> Result<()> {
         if self.signal.is_closed() { Err(error!(Argument, "the context has been freed")) } else { Ok(()) }
     }
@@ -210,7 +219,7 @@ impl State {
             ));
         }
         charge_enclosing_run(&self.signal, bytes.len() * STEPS_PER_SOURCE_BYTE)?;
-        let heap = Heap::new(limits.memory);
+        let heap = Heap::watched(limits.memory, matches!(purpose, Purpose::Evaluation).then(|| self.watch()));
         heap.take(bytes.len())?;
         let source = Arc::new(Source::decode(bytes, options.windows_1252));
         self.sources_compiled.update(|count| count + 1);
@@ -220,7 +229,7 @@ impl State {
             mode: options.mode,
             source_id: self.sources_compiled.get(),
             max_nesting: limits.nesting,
-            read_only: options.read_only && matches!(purpose, Purpose::Program),
+            read_only: options.read_only && matches!(purpose, Purpose::Program | Purpose::Evaluation),
             heap,
             stack: StackGuard::new(),
             params: if let Purpose::Kernel { params, .. } = purpose { params } else { &[] },

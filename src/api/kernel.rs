@@ -180,6 +180,7 @@ impl State {
             survey,
             setting: Setting::Kernel { params, captured },
             limits,
+            watch: None,
             optimise: options.optimise,
         };
         let Optimised { code, tables, links, .. } = optimise(&request)?;

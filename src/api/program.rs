@@ -17,7 +17,9 @@ use crate::ir::tree::{Function, Unit};
 use crate::ir::{Callable, Kept, Num, Shape, Variable, Watcher};
 use crate::limits::{Limits, Meter};
 use crate::optimise::{Assumptions, Optimised, Request, Setting, Survey, optimise};
-use crate::runtime::{Gate, GateEntry, LeafEntry, Run, Setup, Status, is_in_callback, shielded};
+use crate::runtime::{
+    Gate, GateEntry, LeafEntry, Parked, Run, Setup, Status, Unnested, is_in_callback, shielded,
+};
 use crate::source::{Source, Span};
 use crate::value::{HostValue, Value, export};
 
@@ -109,11 +111,26 @@ unsafe extern "C" fn enter_run(program: *const (), out: *mut f64, prepared: *mut
     // program, or change what its code assumes.
     unsafe {
         let (program, prepared) = (shared(program.cast::<Compiled>()), shared(prepared.cast::<Prepared>()));
-        let limits = program.context.limits.get();
-        let setup = program.setup(&prepared, &limits);
-        match Run::with_numbers(setup, |run| prepared.executable.run_to_number(run, std::ptr::null())) {
+        let (context, Prepared { executable, tables, links, .. }) = (&*program.context, &*prepared);
+        let (Some(thread), Some(parked)) = (Unnested::here(), context.parked.get()) else {
+            return enter_with_checks(program.handle.get(), out, std::ptr::null_mut(), 0.0);
+        };
+        if !parked.is_ready_for(context.limits.get()) {
+            parked.set_up(program.setup(&prepared, &context.limits.get()));
+        }
+        let outcome = parked.run(
+            thread,
+            tables,
+            links,
+            #[inline(always)]
+            |run| {
+                (*run).meter.read_only = program.options.read_only;
+                executable.run_to_number(run, std::ptr::null())
+            },
+        );
+        match outcome {
             Ok(number) => out.write(number),
-            Err(error) => return program.context.record(error.within(&program.source)),
+            Err(error) => return context.record(error.within(&program.source)),
         }
     }
     0
@@ -159,9 +176,9 @@ pub(super) fn check_writes(
 }
 
 impl Program {
-    pub(super) fn new(context: &Rc<State>, bytes: &[u8]) -> Result<Program> {
+    pub(super) fn new(context: &Rc<State>, bytes: &[u8], purpose: Purpose) -> Result<Program> {
         let options = context.options.get();
-        let (source, unit) = context.compile(bytes, Purpose::Program)?;
+        let (source, unit) = context.compile(bytes, purpose)?;
         check_writes(&unit, options.read_only, &|_| false)
             .and_then(|()| context.keep_definitions(&unit))
             .map_err(|error| error.within(&source))?;
@@ -280,9 +297,12 @@ impl Compiled {
             )
             .map_err(|error| error.at(self.span).within(&self.source));
         }
+        // An interrupt while the code is being made counts.
+        let seen = context.signal.read();
         let prepared = ready.map_or_else(|| self.arm(), Ok)?;
         let (executable, limits) = (&prepared.executable, context.limits.get());
         let mut setup = self.setup(&prepared, &limits);
+        setup.meter.seen = seen;
         if executable.is_leaf {
             let mut number = 0.0;
             // SAFETY: the program is armed, and has no arguments.
@@ -344,6 +364,7 @@ impl Compiled {
         if prepared.executable.is_numeric && gives_a_number && !prepared.is_warming {
             match &prepared.executable.backend {
                 _ if !prepared.executable.is_leaf => {
+                    self.context.parked.get_or_init(Parked::new);
                     let second = Rc::as_ptr(&prepared).cast_mut().cast();
                     self.gate.set(Gate { entry: enter_run, first: self.handle.get(), second });
                 }
@@ -398,6 +419,7 @@ impl Compiled {
                 unstable: &self.unstable.borrow(),
             },
             limits: self.context.limits.get(),
+            watch: Some(self.context.watch()),
             optimise: self.options.optimise,
         })
     }

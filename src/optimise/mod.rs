@@ -22,7 +22,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::ir::code::{Code, Links, Tables};
 use crate::ir::{Callable, Resolver, Shape, Variable};
-use crate::limits::{Heap, Limits};
+use crate::limits::{Heap, Limits, Watched};
 use crate::namespace::Namespace;
 use crate::value::Value;
 pub(crate) use flatten::{flatten, straighten};
@@ -46,6 +46,8 @@ pub(crate) struct Request<'a> {
     pub survey: &'a Survey,
     pub setting: Setting<'a>,
     pub limits: Limits,
+    /// Present if the work is part of a run, which an interrupt stops.
+    pub watch: Option<Watched>,
     /// Off only in tests, which compare the two.
     pub optimise: bool,
 }
@@ -96,7 +98,7 @@ impl Assumptions {
 pub(crate) fn optimise(request: &Request) -> Result<Optimised> {
     let mut guesses = Guesses::default();
     loop {
-        let heap = Heap::new(request.limits.memory);
+        let heap = Heap::watched(request.limits.memory, request.watch.clone());
         if let Some(mut optimised) = Walk::new(request, &mut guesses, &heap).run()? {
             cleanup::finish(&mut optimised.code, request);
             return Ok(optimised);

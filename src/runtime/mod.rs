@@ -6,6 +6,7 @@
 mod boxes;
 mod callbacks;
 mod frames;
+mod parked;
 
 use std::cell::Cell;
 use std::mem::{ManuallyDrop, MaybeUninit};
@@ -23,6 +24,7 @@ pub(crate) use boxes::{Boxes, Place};
 pub(crate) use callbacks::fail_current_run;
 use frames::Spill;
 pub(crate) use frames::{Caller, HEADER_SLOTS};
+pub(crate) use parked::{Parked, Unnested};
 
 /// Each takes some of the host's stack.
 const MAX_NESTED_RUNS: u32 = 32;
@@ -129,6 +131,37 @@ pub(crate) fn charge_enclosing_run(signal: &Signal, steps: usize) -> Result<()> 
 }
 
 impl<'a> Run<'a> {
+    /// The slots and the boxes must outlive it.
+    #[inline(always)]
+    fn new(
+        setup: Setup<'a>,
+        slots: *mut MaybeUninit<[f64; INLINE_SLOTS]>,
+        first_boxes: *mut FirstBoxes,
+        outer: *mut Run<'static>,
+    ) -> Run<'a> {
+        let (Setup { meter, tables, links, limits, adopt, needs_context }, base) =
+            (setup, slots.cast::<f64>());
+        Run {
+            meter,
+            depth_left: limits.call_depth,
+            base,
+            end: base.wrapping_add(INLINE_SLOTS),
+            spill: None,
+            frame: base,
+            result: 0.0,
+            boxes: Boxes::new(first_boxes, links),
+            tables,
+            links,
+            limits,
+            adopt,
+            needs_context,
+            error: None,
+            host_failure: None,
+            outer,
+            nesting: 0,
+        }
+    }
+
     /// Calls `body` with a new run, which shares the steps and the call depth of the one that it is nested in.
     #[inline(always)]
     pub fn with<T>(setup: Setup<'a>, body: impl FnOnce(*mut Run<'a>) -> Result<T>) -> Result<T> {
@@ -150,29 +183,9 @@ impl<'a> Run<'a> {
         // Finding a thread's variable takes a call in a shared library, so it is done once.
         // SAFETY: the variable has no destructor, so it lasts as long as this thread.
         let current = unsafe { &*CURRENT.with(std::ptr::from_ref) };
-        let Setup { meter, tables, links, limits, adopt, needs_context } = setup;
-        let mut slots = MaybeUninit::<[f64; INLINE_SLOTS]>::uninit();
-        let base = slots.as_mut_ptr().cast::<f64>();
-        let mut first_boxes = FirstBoxes::uninit();
-        let mut run = ManuallyDrop::new(Run {
-            meter,
-            depth_left: limits.call_depth,
-            base,
-            end: base.wrapping_add(INLINE_SLOTS),
-            spill: None,
-            frame: base,
-            result: 0.0,
-            boxes: Boxes::new(&raw mut first_boxes, links),
-            tables,
-            links,
-            limits,
-            adopt,
-            needs_context,
-            error: None,
-            host_failure: None,
-            outer: current.get(),
-            nesting: 0,
-        });
+        let (mut slots, mut first_boxes, tables) =
+            (MaybeUninit::uninit(), FirstBoxes::uninit(), setup.tables);
+        let mut run = ManuallyDrop::new(Run::new(setup, &raw mut slots, &raw mut first_boxes, current.get()));
         // Until it has started, a run owns nothing.
         let payer = if run.outer.is_null() { None } else { run.nest()? };
         let (outer, run) = (run.outer, &raw mut *run);

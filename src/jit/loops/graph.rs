@@ -291,7 +291,7 @@ impl Graph {
             }
             Unary::FloorFixed | Unary::TruncFixed => {
                 let rounding = if op == Unary::FloorFixed { Rounding::Down } else { Rounding::TowardZero };
-                let multiple = self.to_multiple(x, FIXED_UNIT, rounding);
+                let multiple = self.rounded_to(x, FIXED_UNIT, rounding);
                 self.with(Op::Plain(Add), multiple, 0.0)
             }
             Unary::WrapI32 => self.wrap(x),
@@ -300,7 +300,7 @@ impl Graph {
     }
 
     /// `unit` is a power of two.
-    fn to_multiple(&mut self, x: Id, unit: f64, rounding: Rounding) -> Id {
+    fn rounded_to(&mut self, x: Id, unit: f64, rounding: Rounding) -> Id {
         let units = self.with(Op::Plain(Mul), x, unit.recip());
         let whole = self.on(Op::Round(rounding), units);
         self.with(Op::Plain(Mul), whole, unit)
@@ -309,7 +309,7 @@ impl Graph {
     fn wrap(&mut self, x: Id) -> Id {
         // What is left after the nearest multiple of 2^32 is exact, and only +2^31 is out of range.
         let whole = self.on(Op::Round(Rounding::TowardZero), x);
-        let multiple = self.to_multiple(whole, 2.0 * I32_ABOVE, Rounding::ToEven);
+        let multiple = self.rounded_to(whole, 2.0 * I32_ABOVE, Rounding::ToEven);
         let rest = self.op(Op::Plain(Sub), whole, multiple);
         let is_beyond = self.with(Op::Compare(Predicate::Eq), rest, I32_ABOVE);
         let sign = self.with(Op::Plain(And), is_beyond, SIGN);

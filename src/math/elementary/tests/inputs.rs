@@ -131,7 +131,7 @@ impl Random {
             }
             _ => (self.uniform(0.0, 20.0), self.uniform(0.0, 20.0)),
         };
-        let (y, x) = if self.bits() % 2 == 0 { (near, far) } else { (far, near) };
+        let (y, x) = if self.sign() > 0.0 { (near, far) } else { (far, near) };
         (y * self.sign(), x * self.sign())
     }
 
