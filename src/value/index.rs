@@ -124,6 +124,12 @@ impl Index {
         Ok(())
     }
 
+    /// Each later entry is looked up, which may miss the cache; or every slot is visited in order, if that is quicker.
+    pub fn steps_to_remove(&self, position: usize) -> usize {
+        const SLOTS_PER_STEP: usize = 16;
+        (self.hashes.len() - position - 1).min(self.slots.len() / SLOTS_PER_STEP)
+    }
+
     /// Forgets an entry. Those after it move up by one.
     pub fn remove(&mut self, position: usize) {
         let mask = self.slots.len() - 1;
@@ -138,9 +144,16 @@ impl Index {
             slot = (slot + 1) & mask;
         }
         self.slots[gap] = VACANT;
-        for later in position + 1..self.hashes.len() {
-            let slot = self.slot_holding(self.hashes[later], later as u32);
-            self.slots[slot] -= 1;
+        let later = position + 1..self.hashes.len();
+        if later.len() > self.steps_to_remove(position) {
+            for slot in &mut self.slots {
+                *slot -= u32::from((*slot > position as u32) & (*slot != VACANT));
+            }
+        } else {
+            for later in later {
+                let slot = self.slot_holding(self.hashes[later], later as u32);
+                self.slots[slot] -= 1;
+            }
         }
         self.hashes.remove(position);
     }

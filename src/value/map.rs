@@ -326,7 +326,8 @@ impl Map {
             return Ok(self.unshare(meter)?.1.sorted.as_mut().map(|sorted| sorted.remove_at(position)));
         }
         let Some(position) = self.position(key) else { return Ok(None) };
-        meter.work((self.len() - position) / 4)?;
+        let in_index = self.0.contents().index.as_ref().map_or(0, |index| index.steps_to_remove(position));
+        meter.work((self.len() - position) / 4 + in_index)?;
         let (entries, rest) = self.unshare(meter)?;
         rest.index.iter_mut().for_each(|index| index.remove(position));
         let kept = entries.iter().enumerate().filter(|&(at, _)| at != position).take(MOST_WITHOUT_INDEX);

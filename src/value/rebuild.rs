@@ -1,6 +1,7 @@
 //! Making one nested value from another without recursion.
 
 use crate::error::Result;
+use crate::limits::memory_refused;
 
 pub(crate) enum Opened<Output, Frame> {
     Leaf(Output),
@@ -32,7 +33,10 @@ pub(crate) trait Rebuild: Sized {
         loop {
             match self.next(&mut frame).map(|input| self.open(input)).transpose()? {
                 Some(Opened::Leaf(item)) => self.add(&mut frame, item)?,
-                Some(Opened::Container(inner)) => outer.push(std::mem::replace(&mut frame, inner)),
+                Some(Opened::Container(inner)) => {
+                    outer.try_reserve(1).map_err(memory_refused)?;
+                    outer.push(std::mem::replace(&mut frame, inner));
+                }
                 None => {
                     let output = self.close(frame)?;
                     let Some(parent) = outer.pop() else { return Ok(output) };

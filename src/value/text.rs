@@ -283,6 +283,7 @@ impl Deref for Text {
     }
 }
 
+const PIECE_BYTES: usize = 1 << 20;
 /// A builder needs no buffer for so many bytes.
 const FIRST_BYTES: usize = 32;
 
@@ -318,17 +319,27 @@ impl TextBuilder {
         Ok(buffer)
     }
 
+    /// After a failure the builder must be given up.
     pub fn push(&mut self, meter: &mut Meter, text: &str) -> Result<()> {
         let needed = self.len + text.len();
         if needed > if let Some(buffer) = &self.buffer { buffer.capacity() } else { FIRST_BYTES } {
             check_length(needed)?;
             reserve_with_room(needed, |capacity| self.grow(meter, capacity))?;
         }
+        let mut text = text.as_bytes();
+        // Copying a long text takes a while, and an interrupt must be seen meanwhile.
+        while let (Some(buffer), Some((piece, rest))) =
+            (&self.buffer, text.split_first_chunk::<PIECE_BYTES>())
+        {
+            meter.work_on_bytes(PIECE_BYTES)?;
+            buffer.append(piece);
+            text = rest;
+        }
         meter.work_on_bytes(text.len())?;
         if let Some(buffer) = &self.buffer {
-            buffer.append(text.as_bytes());
+            buffer.append(text);
         } else {
-            self.first[self.len..needed].copy_from_slice(text.as_bytes());
+            self.first[self.len..needed].copy_from_slice(text);
         }
         self.len = needed;
         Ok(())

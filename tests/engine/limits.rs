@@ -237,3 +237,55 @@ fn an_interrupt_stops_only_the_runs_in_progress() {
         assert_eq!(context.eval("let s = 0; for i in range(20000) { s += 1 }; s").unwrap(), 20000.0);
     }
 }
+
+#[test]
+fn an_interrupt_stops_the_compiling_of_a_source_that_is_being_run() {
+    let (context, source) = (Context::new(), "x + ".repeat(200_000) + "x");
+    context.set_var("x", 1.0).unwrap();
+    let (interrupter, finished) = (context.interrupter().clone(), AtomicBool::new(false));
+    let (program, outcomes) = std::thread::scope(|scope| {
+        scope.spawn(|| {
+            while !finished.load(Ordering::Relaxed) {
+                interrupter.interrupt();
+                std::thread::sleep(std::time::Duration::from_micros(100));
+            }
+        });
+        // The formula has no loop, so only its compilation and the making of its code can see an interrupt.
+        let program = context.compile(&source);
+        let outcomes = [context.eval(&source), program.clone().and_then(|program| program.run())];
+        finished.store(true, Ordering::Relaxed);
+        (program, outcomes.map(|outcome| outcome.map_err(|error| error.kind())))
+    });
+    assert_eq!(outcomes, [Err(ErrorKind::Interrupted); 2]);
+    assert_eq!(program.unwrap().run().unwrap(), 200_001.0);
+}
+
+#[test]
+fn a_program_starts_each_run_with_the_limits_of_that_moment() {
+    let context = Rc::new(Context::new());
+    let inner = Rc::downgrade(&context);
+    let allow = move |steps: &[f64]| {
+        let outcome = inner.upgrade().unwrap().set_option("max_steps", steps[0] as i64);
+        outcome.map(|()| 0.0).map_err(|error| error.to_string())
+    };
+    context.set_fn("allow", 1..=1, allow).and(context.set_var("steps", 0.0)).unwrap();
+    let program = context.compile("let s = 0; while s < 1000 { s += 1 }; steps ? allow(steps) : s").unwrap();
+    context.set_option("max_steps", 20_000).unwrap();
+    // The steps of one run do not count against the next.
+    (0..10).for_each(|_| assert_eq!(program.run().unwrap(), 1000.0));
+    context.set_var("steps", 100.0).unwrap();
+    assert_eq!(program.run().unwrap(), 0.0);
+    (0..3).for_each(|_| assert_eq!(program.run().unwrap_err().kind(), ErrorKind::Limit));
+}
+
+#[test]
+fn trimming_goes_on_over_any_length_of_blanks() {
+    let context = Context::new();
+    for (before, after) in [(0, 0), (1, 70_000), (200_000, 3), (70_000, 140_000)] {
+        for middle in ["", "a b"] {
+            let text = "\u{2003}".repeat(before) + middle + &" ".repeat(after);
+            context.set_var_value("s", &text.as_str().into()).unwrap();
+            assert_eq!(context.eval_value("trim(s)").unwrap().as_str(), Some(middle));
+        }
+    }
+}

@@ -9,6 +9,9 @@ use crate::ir::Operation;
 use crate::limits::Meter;
 use crate::value::{List, NumberText, Text, TextBuilder, Value, find, replace, write_fixed, write_value};
 
+/// Long text is worked on in pieces of this size.
+const PIECE_BYTES: usize = 1 << 16;
+
 pub(super) static BUILTINS: &[Builtin] = &[
     on_values("str(x)", |meter, _, x| match &x[0] {
         Value::Text(_) => Ok(x[0].take()),
@@ -65,10 +68,19 @@ fn written(
     out.finish(meter).map(Value::Text)
 }
 
-fn trimmed<'t>(meter: &mut Meter, text: &'t str) -> Result<&'t str> {
-    let trimmed = text.trim_matches(|character| LEXICON.is_blank(character));
-    meter.work((text.len() - trimmed.len()) / 4)?;
-    Ok(trimmed)
+fn trimmed<'t>(meter: &mut Meter, mut text: &'t str) -> Result<&'t str> {
+    let is_blank = |character| LEXICON.is_blank(character);
+    loop {
+        // A piece of each end at a time, so that an interrupt is seen.
+        let (front, len) = (text.floor_char_boundary(PIECE_BYTES), text.len());
+        text = &text[front - text[..front].trim_start_matches(is_blank).len()..];
+        let back = text.floor_char_boundary(text.len().saturating_sub(PIECE_BYTES));
+        text = &text[..back + text[back..].trim_end_matches(is_blank).len()];
+        meter.work((len - text.len()) / 4)?;
+        if len - text.len() < PIECE_BYTES / 2 {
+            return Ok(text);
+        }
+    }
 }
 
 /// Reads a sign and a literal, and whatever `str` writes for a number.
@@ -100,7 +112,6 @@ fn fixed(meter: &mut Meter, operation: &Operation, operands: &mut [Value]) -> Re
 }
 
 fn recased(meter: &mut Meter, operation: &Operation, operands: &[Value], is_upper: bool) -> Result<Value> {
-    const PIECE_BYTES: usize = 1 << 16;
     let [text] = texts(operation, operands)?;
     if let Some(short) = text.recased_short_ascii(is_upper) {
         return Ok(short.into());

@@ -47,7 +47,7 @@ const DISTANCE: Recipe = arithmetic!(
         length(c, half, |axis| c.sub(all[axis], all[half + axis]))
     }
 );
-const CURVE: Recipe = arithmetic!(|c, all| curve(c, all[0], &all[1..]));
+const CURVE: Recipe = arithmetic!(quick | c, all | curve(c, all[0], &all[1..]));
 
 /// A function of `$numbers` numbers and then of lists of one length.
 macro_rules! of_lists {

@@ -9,6 +9,9 @@
 
 include!(concat!(env!("OUT_DIR"), "/composition.rs"));
 
+/// A combining class, and a character of it.
+type Part = (u8, u32);
+
 const CHARACTER_BITS: u32 = 21;
 
 // A Hangul syllable is computed from its leading consonant, its vowel and perhaps a trailing consonant.
@@ -52,28 +55,39 @@ fn compose(first: u32, second: u32) -> Option<u32> {
     Some((SPLITS[usize::from(PAIRS[found])] >> (2 * CHARACTER_BITS)) as u32)
 }
 
-pub(super) fn composed(text: &str) -> String {
-    // Each mark sorts by its class, among those after the same starter.
-    let (mut parts, mut starters) = (Vec::new(), 0usize);
-    for character in text.chars() {
-        decompose(character.into(), &mut |part| {
-            starters += usize::from(class(part) == 0);
-            parts.push(std::cmp::Reverse((starters, class(part), parts.len(), part)));
-        });
+/// Sorts a run of marks by class, and keeps the order within a class. There are few classes, so this is linear.
+fn sort_marks(marks: &mut [Part]) {
+    let (unsorted, mut done, mut rank) = (marks.to_vec(), 0, 0);
+    while done < marks.len() {
+        let mut next = u8::MAX;
+        for &mark @ (class, _) in &unsorted {
+            if class == rank {
+                (marks[done], done) = (mark, done + 1);
+            } else if class > rank && class < next {
+                next = class;
+            }
+        }
+        rank = next;
     }
-    let mut parts = std::collections::BinaryHeap::from(parts);
-    let (mut done, mut starter) = (Vec::<u32>::new(), None::<usize>);
-    while let Some(std::cmp::Reverse((_, rank, _, part))) = parts.pop() {
-        let is_blocked = |&at: &usize| at + 1 < done.len() && class(done[done.len() - 1]) >= rank;
-        match starter.filter(|at| !is_blocked(at)).and_then(|at| Some((at, compose(done[at], part)?))) {
-            Some((at, both)) => done[at] = both,
+}
+
+pub(super) fn composed(text: &str) -> String {
+    let mut parts = Vec::<Part>::new();
+    text.chars()
+        .for_each(|character| decompose(character.into(), &mut |part| parts.push((class(part), part))));
+    parts.split_mut(|&(class, _)| class == 0).filter(|marks| marks.len() > 1).for_each(sort_marks);
+    let (mut done, mut starter) = (Vec::<Part>::new(), None::<usize>);
+    for (rank, part) in parts {
+        let is_blocked = |&at: &usize| at + 1 < done.len() && done[done.len() - 1].0 >= rank;
+        match starter.filter(|at| !is_blocked(at)).and_then(|at| Some((at, compose(done[at].1, part)?))) {
+            Some((at, both)) => done[at].1 = both,
             None => {
                 starter = if rank == 0 { Some(done.len()) } else { starter };
-                done.push(part);
+                done.push((rank, part));
             }
         }
     }
-    done.into_iter().filter_map(char::from_u32).collect()
+    done.into_iter().filter_map(|(_, part)| char::from_u32(part)).collect()
 }
 
 #[cfg(test)]
