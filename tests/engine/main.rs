@@ -5,6 +5,7 @@ mod corpus;
 mod dialects;
 mod differential;
 mod interface;
+mod isolation;
 mod limits;
 mod machine_code;
 mod messages;
