@@ -1,5 +1,7 @@
 //! The committed header: it is fresh, it compiles, and nothing in it goes untested or unwrapped.
 
+mod baseline;
+#[path = "../c_side/mod.rs"]
 mod c_side;
 
 use c_side::{compiler, declared_functions, files_in, functions_in, project, read, stdout_of};
