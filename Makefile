@@ -5,10 +5,13 @@
 # make test-cross       the tests on aarch64 under qemu, and the same results there as here (Debian, as root)
 # make test-windows     the same for Windows under wine
 # make check-macos      that the code for macOS compiles; nothing here can run it
+# make test-locales     the C interface under a German and a Turkish locale, from Debian's package `locales`
 # make check-formulas   the calculator's results against mpmath [FORMULAS=files]
 # make bench            the race against other engines [FORMULAS=file] [BENCH_FLAGS=--help]
+# make bench-bounds     runaway sources, scaling and growth [BOUNDS_FLAGS=--help]
 # make lint             the linters; `make format` mends the layout
 # make header           include/expr.h, from src/ffi
+# make baseline         adds what is new in the header to tests/header/baseline.txt
 # make clean
 
 CARGO ?= cargo
@@ -36,7 +39,7 @@ C_SUITE := $(wildcard c-tests/*.c c-tests/*.h) include/expr.h
 CXX_SUITE := $(wildcard bindings/cpp/*.hpp bindings/cpp/tests/*) include/expr.h
 C_SOURCES := $(shell find benches bindings c-tests calculator examples -name '*.[ch]' -o -name '*.[ch]pp')
 
-.PHONY: all run test test-rust test-release test-valgrind check-formulas lint format header clean FORCE
+.PHONY: all run test test-rust test-release test-valgrind test-locales check-formulas lint format header baseline clean FORCE
 .DELETE_ON_ERROR:
 
 all: $(LIBRARY) $(CALCULATOR)
@@ -58,7 +61,8 @@ test-rust:
 	$(CARGO) test --locked
 	$(CARGO) test --locked --no-default-features --test engine conformance
 
-test-release: all $(CHECKS)/c-shared $(CHECKS)/c-static $(CHECKS)/cpp
+test-release: all $(CHECKS)/c-shared $(CHECKS)/c-static $(CHECKS)/cpp $(CHECKS)/process
+	$(CHECKS)/process
 	$(CHECKS)/c-shared
 	$(CHECKS)/c-static
 	$(CHECKS)/cpp
@@ -70,11 +74,20 @@ test-valgrind: all $(CHECKS)/c-shared $(CHECKS)/c-static $(CHECKS)/cpp
 	$(VALGRIND) $(CHECKS)/cpp
 	$(VALGRIND) $(CALCULATOR) --option jit=2 --set unused=1 --each-line examples/game.expr >/dev/null
 
+LOCALES := de_DE.UTF-8 tr_TR.UTF-8
+test-locales: $(CHECKS)/process
+	$(foreach locale,$(LOCALES),localedef -i $(basename $(locale)) -f UTF-8 $(CHECKS)/$(locale) &&) true
+	LOCPATH=$(CHECKS) $< $(LOCALES)
+
+$(CHECKS)/process: c-tests/process/main.c c-tests/check.c c-tests/check.h include/expr.h | $(LIBRARY) $(CHECKS)
+	$(BUILD_C) $(LINK_SHARED) -pthread -lm
+
 $(CHECKS)/c-shared: $(C_SUITE) | $(LIBRARY) $(CHECKS)
 	$(BUILD_C) $(LINK_SHARED) -pthread -lm
 
+# This one calls the library's own `expr_run` and `expr_kernel_call`, and the other the header's.
 $(CHECKS)/c-static: $(C_SUITE) $(LIBRARY) | $(CHECKS)
-	$(BUILD_C) $(RELEASE)/libexpr.a -pthread -ldl -lm
+	$(BUILD_C) -DEXPR_NO_INLINE $(RELEASE)/libexpr.a -pthread -ldl -lm
 
 $(CHECKS)/check.o: c-tests/check.c c-tests/check.h include/expr.h | $(CHECKS)
 	$(BUILD_C) -c
@@ -109,6 +122,9 @@ format:
 
 header:
 	UPDATE_HEADER=1 $(CARGO) test --test header the_committed_header_is_fresh
+
+baseline:
+	UPDATE_BASELINE=1 $(CARGO) test --test header the_header_keeps
 
 clean:
 	$(CARGO) clean

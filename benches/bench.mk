@@ -7,9 +7,13 @@ FLOOR_CC := $(CC) $(WARNINGS) -I$(BENCH) -march=native -ffp-contract=off -fno-ma
 BENCH_HEADERS := $(wildcard benches/*.hpp benches/*.h) include/expr.h
 PEERS := peers/exprtk/exprtk.hpp peers/muparser/include/muParser.h peers/luajit peers/lua54 peers/numpy/ready
 
-.PHONY: bench
+.PHONY: bench bench-bounds
 bench: $(BENCH)/bench
 	@$< $(BENCH_FLAGS)
+	$(if $(BENCH_FLAGS),,@echo; $(PYTHON) scripts/bench_bounds.py $(LIBRARY) --section scaling)
+
+bench-bounds: $(LIBRARY)
+	@$(PYTHON) scripts/bench_bounds.py $< $(BOUNDS_FLAGS)
 
 $(PEERS) &:
 	PYTHON=$(PYTHON) benches/fetch_peers.sh peers
