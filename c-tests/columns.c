@@ -7,7 +7,7 @@ static const size_t row_counts[] = {0,  1,  2,  3,  4,   5,   7,   8,   9,   15,
 
 enum { FILLER = 0x5A };
 
-typedef enum { PACKED, UNALIGNED, SPACED, BACKWARD, REPEATED, LAYOUTS } Layout;
+typedef enum { PACKED, MISALIGNED, SPACED, BACKWARD, REPEATED, LAYOUTS } Layout;
 
 /* A column in a heap block of just its size, so that a memory checker sees any access beyond it. */
 typedef struct {
@@ -19,7 +19,7 @@ typedef struct {
 static size_t cell_size(int32_t type) { return type == EXPR_F64 ? sizeof(double) : sizeof(float); }
 
 static Column new_column(size_t rows, int32_t type, Layout layout) {
-    const size_t cell = cell_size(type), lead = layout == UNALIGNED;
+    const size_t cell = cell_size(type), lead = layout == MISALIGNED;
     const size_t stride = layout == SPACED ? 2 * cell + 3 : layout == REPEATED ? 0 : cell;
     const size_t last = rows ? (rows - 1) * stride : 0, size = lead + last + cell;
     unsigned char *block = memset(malloc(size), FILLER, size);

@@ -200,15 +200,18 @@ static void interrupt_on_signal(int signal_number) {
 
 static double raise_signal(void *user, const double *args, size_t count) {
     (void)user, (void)count;
-    return args[0] == 5 ? raise(SIGUSR1) : 0;
+    if (args[0] != 5) {
+        return 0;
+    }
+    void (*before)(int) = signal(SIGTERM, interrupt_on_signal);
+    const int failed = raise(SIGTERM);
+    signal(SIGTERM, before);
+    return failed;
 }
 
 static void a_signal_handler_stops_only_its_contexts_runs_in_progress(void) {
     expr_ctx *ctx = new_context(), *other = new_context();
     const char *source = "for i in range(100000) { signal(i) }; 1";
-    struct sigaction action = {.sa_handler = interrupt_on_signal}, before;
-    sigemptyset(&action.sa_mask);
-    sigaction(SIGUSR1, &action, &before);
     signalled_context = ctx;
     CHECK_OK(expr_set_fn(ctx, "signal", 1, 1, EXPR_PURE, raise_signal, NULL, NULL));
     CHECK_OK(expr_set_fn(other, "signal", 1, 1, 0, raise_signal, NULL, NULL));
@@ -227,7 +230,6 @@ static void a_signal_handler_stops_only_its_contexts_runs_in_progress(void) {
                  EXPR_ERR_INTERRUPTED);
     CHECK(row < MANY_ROWS && column[row] != 1 && (row == 0 || column[row - 1] == 1));
     free(column);
-    sigaction(SIGUSR1, &before, NULL);
     expr_kernel_free(kernel);
     expr_free(ctx);
     expr_free(other);
