@@ -51,7 +51,7 @@ pub(super) struct Target<'a> {
     /// What a leaf calls when it fails.
     pub report: unsafe extern "C" fn(*const (), SiteId) -> Status,
     pub report_data: *const (),
-    pub wants_bare_function: bool,
+    pub is_kernel: bool,
 }
 
 impl Executable {
@@ -63,7 +63,6 @@ impl Executable {
         } else {
             Convention::Run
         };
-        let with_bare = target.wants_bare_function && !code.can_fail();
         let is_numeric = code.is_numeric();
         let pages = target.pages.filter(|_| is_numeric);
         let compile = |pages| {
@@ -74,7 +73,7 @@ impl Executable {
                 links,
                 convention,
                 target.level,
-                with_bare,
+                target.is_kernel,
                 pages,
             )
         };

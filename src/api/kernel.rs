@@ -190,7 +190,7 @@ impl State {
             level: options.level,
             report: report_failure,
             report_data: std::ptr::from_ref(&*tables).cast(),
-            wants_bare_function: true,
+            is_kernel: true,
         };
         let executable = Executable::new(&code, &tables, &links, &target)?;
         let flat = flatten(&code);

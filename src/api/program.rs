@@ -440,7 +440,7 @@ impl Compiled {
             level: self.options.level,
             report: report_failure,
             report_data: Rc::as_ptr(self).cast(),
-            wants_bare_function: false,
+            is_kernel: false,
         };
         let executable = Executable::new(&code, &tables, &links, &target)?;
         let frame_slots = match &executable.backend {

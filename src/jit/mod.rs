@@ -61,7 +61,8 @@ pub(crate) struct MachineCode {
     frame_slots: u32,
 }
 
-/// Nothing if the processor or the system does not allow it. `code` is numeric, and cannot fail if `with_bare`.
+/// Nothing if the processor or the system does not allow it. `code` is numeric. A kernel may run on any thread,
+/// and gets a bare function too if it cannot fail.
 /// The result may run only while `tables` and `links` live.
 pub(crate) fn compile(
     code: &Code,
@@ -69,21 +70,30 @@ pub(crate) fn compile(
     links: &Links,
     convention: Convention,
     level: Level,
-    with_bare: bool,
+    is_kernel: bool,
     pages: &Pages,
 ) -> Option<MachineCode> {
     let size: usize = code.routines.iter().map(|routine| routine.insts.len()).sum();
     if size > MAX_INSTS || tables.sites.len() > helpers::MAX_SITES || pages.were_refused() {
         return None;
     }
-    let job = Job { code, tables, links, convention, level, with_bare, bank: target::BANK };
+    let job = Job {
+        code,
+        tables,
+        links,
+        convention,
+        level,
+        with_bare: is_kernel && !code.can_fail(),
+        bank: target::BANK,
+    };
     let assembled = target::variants(level).find_map(|variant| assemble(&job, variant))?;
-    MachineCode::install(assembled, pages)
+    MachineCode::install(assembled, pages, is_kernel)
 }
 
 impl MachineCode {
-    fn install(assembled: Assembled, pages: &Pages) -> Option<MachineCode> {
-        let (mapping, entry) = pages.install(&assembled.bytes)?;
+    fn install(assembled: Assembled, pages: &Pages, is_kernel: bool) -> Option<MachineCode> {
+        let install = if is_kernel { Pages::install } else { Pages::install_for_this_context };
+        let (mapping, entry) = install(pages, &assembled.bytes)?;
         Some(MachineCode {
             mapping,
             entry,

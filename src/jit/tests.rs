@@ -54,7 +54,7 @@ fn forms(code: &Code, tables: &Tables, convention: Convention, bank: Bank) -> Ve
         levels.iter().flat_map(|&level| target::variants(level).map(move |variant| (level, variant)));
     let make = |(level, variant)| {
         let job = Job { code, tables, links, convention, level, with_bare: !code.can_fail(), bank };
-        MachineCode::install(assemble(&job, variant).unwrap(), &pages).unwrap()
+        MachineCode::install(assemble(&job, variant).unwrap(), &pages, false).unwrap()
     };
     variants.map(make).collect()
 }

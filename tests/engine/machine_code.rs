@@ -46,17 +46,22 @@ fn a_very_large_frame() {
 }
 
 #[test]
-fn code_stays_when_its_neighbours_in_a_page_go() {
+fn code_stays_when_its_neighbours_in_a_page_come_and_go() {
     let context = Way { jit: 2, optimise: true }.context("standard");
-    let mut kernels = Vec::new();
-    for index in 0..1500 {
-        kernels.push((index, context.kernel(format!("x * 3 + {index}"), &["x"]).unwrap()));
+    context.set_var("x", 1.0).unwrap();
+    let mut made = Vec::new();
+    for index in 0..1000 {
+        let source = format!("x * 3 + {index}");
+        let program = context.compile(&source).unwrap();
+        assert_eq!(program.tier().unwrap() == Tier::MachineCode, has_machine_code());
+        made.push((index, program, context.kernel(&source, &["x"]).unwrap()));
         if index % 100 == 99 {
-            kernels.retain(|(index, _)| index % 7 == 0);
+            made.retain(|(index, ..)| index % 7 == 0);
         }
     }
-    drop(context);
-    kernels.iter().for_each(|(index, kernel)| assert_eq!(kernel.call(&[1.0]).unwrap(), f64::from(index + 3)));
+    for (index, program, kernel) in made {
+        assert_eq!([program.run().unwrap(), kernel.call(&[1.0]).unwrap()], [f64::from(index + 3); 2]);
+    }
 }
 
 #[test]

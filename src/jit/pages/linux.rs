@@ -7,7 +7,7 @@ use dynasmrt::cache_control::{prepare_for_execution, synchronize_icache};
 
 use super::Mapping;
 use super::posix::WRITABLE;
-pub(super) use super::posix::{is_refusal, page_bytes};
+pub(super) use super::posix::{EXTENDS_RUNNING_PAGES, is_refusal, page_bytes};
 
 /// A mapping with `before` at its start and `code` at `offset`, which can be run and no longer written.
 fn sealed(hint: usize, before: &[u8], offset: usize, code: &[u8]) -> Result<Mapping> {

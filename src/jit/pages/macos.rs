@@ -9,7 +9,7 @@ use dynasmrt::cache_control::synchronize_icache;
 
 use super::Mapping;
 use super::posix::WRITABLE;
-pub(super) use super::posix::{is_refusal, page_bytes};
+pub(super) use super::posix::{EXTENDS_RUNNING_PAGES, is_refusal, page_bytes};
 
 fn has_switch() -> bool {
     // SAFETY: it only answers a question.

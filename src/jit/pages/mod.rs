@@ -1,7 +1,7 @@
 //! Executable memory that no thread can ever both write and run.
 //!
-//! Small formulas share a page where the system has a way to add to one while another thread runs what is in it.
-//! Every mapping is private, so a forked child cannot touch its parent's code.
+//! Small formulas share a page, and each system has its own way to add to one. Every mapping is private, so a forked
+//! child cannot touch its parent's code.
 
 #[cfg(unix)]
 mod posix;
@@ -54,21 +54,33 @@ impl Pages {
         self.refused.get()
     }
 
-    /// Gives the mapping that holds `code`, and its offset there.
+    /// Gives the mapping that holds `code`, and its offset there. Any thread may run it.
     pub(super) fn install(&self, code: &[u8]) -> Option<(Arc<Mapping>, usize)> {
+        if system::EXTENDS_RUNNING_PAGES {
+            self.install_for_this_context(code)
+        } else {
+            Some((self.map(code)?, 0))
+        }
+    }
+
+    /// As [`Pages::install`], for code that only the thread that is using the context may run.
+    pub(super) fn install_for_this_context(&self, code: &[u8]) -> Option<(Arc<Mapping>, usize)> {
         let offset = self.used.get().next_multiple_of(CODE_ALIGNMENT);
         let open = self.open.borrow().upgrade().filter(|page| offset + code.len() <= page.len);
-        // SAFETY: the offset is past all code so far, and leaves room.
+        // SAFETY: the offset is past all code so far, and leaves room. If it matters, only this thread runs the page.
         if let Some(page) = open.filter(|page| unsafe { system::extend(page, offset, code) }) {
             self.used.set(offset + code.len());
             return Some((page, offset));
         }
-        let sealed = system::map(code).inspect_err(|error| self.refused.set(system::is_refusal(error)));
-        let mapping = Arc::new(sealed.ok()?);
+        let mapping = self.map(code)?;
         if code.len() < system::page_bytes() {
             self.open.replace(Arc::downgrade(&mapping));
             self.used.set(code.len());
         }
         Some((mapping, 0))
+    }
+
+    fn map(&self, code: &[u8]) -> Option<Arc<Mapping>> {
+        system::map(code).inspect_err(|error| self.refused.set(system::is_refusal(error))).ok().map(Arc::new)
     }
 }

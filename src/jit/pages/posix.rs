@@ -7,6 +7,9 @@ use libc::c_int;
 
 use super::Mapping;
 
+/// Whether other threads may run a page while `extend` adds to it.
+pub(super) const EXTENDS_RUNNING_PAGES: bool = true;
+
 pub(super) const WRITABLE: c_int = libc::PROT_READ | libc::PROT_WRITE;
 
 /// 4, 16 or 64 KiB: on aarch64 it is the kernel's choice.

@@ -1,10 +1,12 @@
-//! Windows. It cannot replace a page in one step, so a page is sealed once and holds one formula.
+//! Windows. It cannot replace a page in one step, so a page is unsealed while it is added to, and nothing may run it then.
 
 use std::ffi::c_void;
 use std::io::{Error, ErrorKind, Result};
 use std::ptr::null_mut;
 
 use super::Mapping;
+
+pub(super) const EXTENDS_RUNNING_PAGES: bool = false;
 
 const MEM_COMMIT: u32 = 0x1000;
 const MEM_RESERVE: u32 = 0x2000;
@@ -31,6 +33,19 @@ pub(super) fn is_refusal(error: &Error) -> bool {
     error.kind() == ErrorKind::PermissionDenied || error.raw_os_error() == Some(ERROR_DYNAMIC_CODE_BLOCKED)
 }
 
+/// Writes `code` at `offset`, and makes the mapping executable and no longer writable. Gives whether that worked.
+///
+/// # Safety
+/// The mapping is writable, and has room.
+unsafe fn seal(mapping: &Mapping, offset: usize, code: &[u8]) -> bool {
+    // SAFETY: passed on from the caller.
+    unsafe {
+        mapping.write(offset, code);
+        VirtualProtect(mapping.start, mapping.len, PAGE_EXECUTE_READ, &mut 0) != 0
+            && FlushInstructionCache(GetCurrentProcess(), mapping.at(offset), code.len()) != 0
+    }
+}
+
 pub(super) fn map(code: &[u8]) -> Result<Mapping> {
     let len = code.len().next_multiple_of(page_bytes());
     // SAFETY: the system chooses the address, and the new mapping has room for the code.
@@ -40,17 +55,22 @@ pub(super) fn map(code: &[u8]) -> Result<Mapping> {
             return Err(Error::last_os_error());
         }
         let mapping = Mapping { start, len };
-        mapping.write(0, code);
-        let is_ready = VirtualProtect(start, len, PAGE_EXECUTE_READ, &mut 0) != 0
-            && FlushInstructionCache(GetCurrentProcess(), start, code.len()) != 0;
-        if is_ready { Ok(mapping) } else { Err(Error::last_os_error()) }
+        if seal(&mapping, 0, code) { Ok(mapping) } else { Err(Error::last_os_error()) }
     }
 }
 
+/// Adds `code` at `offset`, and gives whether that worked.
+///
 /// # Safety
-/// As on the other systems, though here it does nothing.
-pub(super) unsafe fn extend(_: &Mapping, _: usize, _: &[u8]) -> bool {
-    false
+/// No other thread runs the page, and `offset` is past all code so far and leaves room for `code`.
+pub(super) unsafe fn extend(page: &Mapping, offset: usize, code: &[u8]) -> bool {
+    // SAFETY: passed on from the caller.
+    unsafe {
+        // A process may forbid new code at any time. Asking first finds that out while the old code can still run.
+        map(code).is_ok()
+            && VirtualProtect(page.start, page.len, PAGE_READWRITE, &mut 0) != 0
+            && seal(page, offset, code)
+    }
 }
 
 impl Drop for Mapping {
