@@ -41,6 +41,14 @@ impl Lanes for f64 {
     }
     #[inline(always)]
     fn fma(self, factor: f64, term: f64) -> f64 {
+        // Where `mul_add` is not inlined it calls the C library's `fma`, and MinGW's does not round correctly.
+        #[cfg(all(target_arch = "x86_64", windows))]
+        // SAFETY: these lanes are used only on a processor that has the instruction.
+        return unsafe {
+            use std::arch::x86_64::{_mm_cvtsd_f64, _mm_fmadd_sd, _mm_set_sd};
+            _mm_cvtsd_f64(_mm_fmadd_sd(_mm_set_sd(self), _mm_set_sd(factor), _mm_set_sd(term)))
+        };
+        #[cfg(not(all(target_arch = "x86_64", windows)))]
         self.mul_add(factor, term)
     }
     #[inline(always)]

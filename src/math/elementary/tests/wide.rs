@@ -1,6 +1,8 @@
 //! Slow values in double-double arithmetic, good to about 2^-94. They share no table with the fast paths.
 
 use std::f64::consts::{FRAC_PI_2, LN_2};
+
+use super::super::lanes::Lanes;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::super::lanes::two_to;
@@ -50,7 +52,7 @@ impl<T: Into<Wide>> Mul<T> for Wide {
     fn mul(self, other: T) -> Wide {
         let other = other.into();
         let high = self.0 * other.0;
-        exact_sum(high, self.0.mul_add(other.0, -high) + (self.0 * other.1 + self.1 * other.0))
+        exact_sum(high, self.0.fma(other.0, -high) + (self.0 * other.1 + self.1 * other.0))
     }
 }
 
