@@ -58,13 +58,13 @@ static void catch_ctrl_c(void) {
     sigaction(SIGINT, &action, NULL);
 }
 
-static bool evaluate_lines(Reader *reader, const char *file_name, bool prompting) {
+static bool evaluate_lines(Reader *reader, const char *dialect, const char *file_name, bool prompting) {
     bool ok = true;
     if (prompting) catch_ctrl_c();
     while (!ferror(stdout)) {
         if (prompting) fputs(PROMPT, stderr);
         if (!reader_next_line(reader)) break;
-        if (reader_has_formula(reader)) ok &= evaluate(reader, file_name);
+        if (reader_has_formula(reader, dialect)) ok &= evaluate(reader, file_name);
     }
     if (prompting) {
         signal(SIGINT, SIG_DFL);
@@ -84,8 +84,9 @@ static size_t source_limit(const Arguments *arguments) {
 static bool evaluate_stream(const Arguments *arguments, FILE *file, const char *file_name) {
     Reader reader = {.file = file, .limit = source_limit(arguments)};
     const bool prompting = file == stdin && isatty(STDIN_FILENO);
-    bool ok = prompting || arguments->each_line ? evaluate_lines(&reader, file_name, prompting)
-                                                : reader_all(&reader) && evaluate(&reader, file_name);
+    bool ok = prompting || arguments->each_line
+                  ? evaluate_lines(&reader, arguments->dialect, file_name, prompting)
+                  : reader_all(&reader) && evaluate(&reader, file_name);
     if (reader.error)
         ok = complain("cannot read %s: %s", file_name ? file_name : "standard input", strerror(reader.error));
     reader_free(&reader);

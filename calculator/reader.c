@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { FIRST_CAPACITY = 256, UTF16_UNIT = 2, NO_BREAK_SPACE = 0xA0, REPLACEMENT = 0xFFFD };
 
@@ -118,12 +119,50 @@ static bool is_blank(long character) {
     return false;
 }
 
-bool reader_has_formula(const Reader *reader) {
-    size_t at = 0;
-    long character = next_character(reader, &at);
-    while (is_blank(character)) character = next_character(reader, &at);
-    if (character == EOF) return reader->too_long;
-    return character != '#' && !(character == '/' && next_character(reader, &at) == '/');
+/* Whether the line has `word` at `*at`, in any letter case; if so, `*at` moves past it. A space in `word` is
+ * any blank or the end of the line. */
+static bool takes(const Reader *reader, size_t *at, const char *word) {
+    size_t next = *at;
+    for (; *word; word++) {
+        const long character = next_character(reader, &next);
+        const bool is_letter = 'a' <= *word && *word <= 'z' && character == *word - 'a' + 'A';
+        if (*word == ' ' ? character != EOF && !is_blank(character) : character != *word && !is_letter)
+            return false;
+    }
+    *at = next;
+    return true;
+}
+
+static const char *const *line_comments(const char *dialect) {
+    static const struct {
+        const char *dialect;
+        const char *const openers[5];
+    } table[] = {
+        {"blitz", {"#", "//", ";"}},
+        /* Here `#` is also a prefix operator. */
+        {"obse", {"# ", "//", ";"}},
+        {"ptc", {"#", "//", "'", "rem "}},
+        {NULL, {"#", "//"}},
+    };
+    size_t row = 0;
+    while (table[row].dialect && strcmp(table[row].dialect, dialect) != 0) row++;
+    return table[row].openers;
+}
+
+bool reader_has_formula(const Reader *reader, const char *dialect) {
+    /* UTF-16 without a mark is for the library to name, even if it starts with a comment. */
+    if (reader->encoding == ENCODING_BYTES && reader->length > 1 && reader->text[1] == '\0') return true;
+    for (size_t at = 0; at < reader->length;) {
+        for (const char *const *opener = line_comments(dialect); *opener; opener++)
+            if (takes(reader, &at, *opener)) return false;
+        if (strcmp(dialect, "standard") == 0 && takes(reader, &at, "/*")) {
+            while (!takes(reader, &at, "*/"))
+                if (next_character(reader, &at) == EOF) return true;
+        } else if (!takes(reader, &at, " ")) {
+            return true;
+        }
+    }
+    return reader->too_long;
 }
 
 void reader_free(Reader *reader) { free(reader->text); }

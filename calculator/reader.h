@@ -27,8 +27,8 @@ typedef struct {
 bool reader_all(Reader *reader);
 bool reader_next_line(Reader *reader);
 
-/* Whether the line just read holds more than blanks and a `#` or `//` comment. */
-bool reader_has_formula(const Reader *reader);
+/* Whether the line just read holds more than blanks and comments. */
+bool reader_has_formula(const Reader *reader, const char *dialect);
 
 void reader_free(Reader *reader);
 

@@ -210,6 +210,22 @@ fn other_encodings_are_read_when_asked_for_and_otherwise_named() {
 }
 
 #[test]
+fn each_dialects_comment_lines_are_skipped() {
+    for (dialect, text) in [
+        ("standard", "/* é */ /**/ # a\r\n/* a */ 12\r\n"),
+        ("blitz", " ; é\r\n# a\r\n12 ; a\r\n"),
+        ("obse", "; é\r\n# a\r\n#\r\n#\"12\"\r\n"),
+        ("ptc", "'é\r\nRem\r\nREM a\r\nREMAIN+12\r\n"),
+    ] {
+        for bytes in encodings(text) {
+            piped(&["--each-line", "--dialect", dialect], bytes).prints("12\n");
+        }
+    }
+    each_line("/* a\n1").fails(1, "1\n", &["`*/` is missing"]);
+    each_line("#\0 \0a\0").fails(1, "", &["UTF-16"]);
+}
+
+#[test]
 fn a_nul_is_an_error_outside_comments() {
     each_line(b"# \0\xff\n1\0+ 2\n3").fails(1, "3\n", &["line 2, column "]);
     piped(&[], b"1 + 2 + 3\0 + 4").fails(1, "", &["line 1, column "]);
