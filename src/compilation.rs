@@ -1,18 +1,24 @@
 //! What a dialect is given to compile one source.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use crate::error::{Error, Result, error, quoted};
+use crate::hashing::HashSet;
 use crate::ir::Variable;
 use crate::limits::{Heap, Meter, Signal};
 use crate::namespace::Namespace;
+use crate::similar::Similar;
 use crate::source::{Source, Span};
 use crate::stack::StackGuard;
 use crate::value::{Text, Value};
 
 /// What a new variable takes, in the context and in the tree, beside its name.
 const BYTES_PER_VARIABLE: usize = 384;
+
+/// How many names the searches of [`Compilation::may_search`] go through for one source, and what each counts as at least.
+const MAX_SEARCHED_NAMES: usize = 1 << 15;
+const NAMES_PER_SEARCH: usize = 2000;
 
 type Resolve<'a> = dyn Fn(&Rc<Variable>) -> Result<Option<Value>> + 'a;
 
@@ -38,6 +44,7 @@ pub(crate) struct Compilation<'a> {
     pub signal: &'a Signal,
     /// Present when only the source's names are wanted: then none is unknown, and this collects the built-ins.
     pub listed_builtins: Option<RefCell<Vec<(Span, &'static str)>>>,
+    pub searched_names: Cell<usize>,
 }
 
 impl Compilation<'_> {
@@ -54,6 +61,21 @@ impl Compilation<'_> {
     /// Whether the variable will have a value when the source starts, as far as is known now.
     pub fn exists(&self, variable: &Rc<Variable>) -> bool {
         variable.is_set() || self.params.iter().any(|param| Rc::ptr_eq(param, variable))
+    }
+
+    /// Whether to search for what a name was meant to be, for an error that may never be reached. A source that is
+    /// correct pays for such searches too, so they are few.
+    pub fn may_search(&self) -> bool {
+        self.searched_names
+            .update(|names| names.saturating_add(NAMES_PER_SEARCH + self.namespace.name_count()));
+        !self.is_listing() && self.searched_names.get() <= MAX_SEARCHED_NAMES
+    }
+
+    /// Offers the variables that exist, and those that the source has `assigned` so far.
+    pub fn offer_variables(&self, similar: &mut Similar, assigned: &HashSet<*const Variable>) {
+        let is_known =
+            |variable: &Rc<Variable>| self.exists(variable) || assigned.contains(&Rc::as_ptr(variable));
+        self.namespace.offer_variables(similar, &is_known);
     }
 
     /// The variable of this name, which may be unset.
@@ -95,29 +117,18 @@ impl Compilation<'_> {
     }
 }
 
-/// Longer names are not compared, which takes time by the square of the length.
-const MAX_COMPARED_BYTES: usize = 64;
-
 /// The candidate that `name` is most likely a slip for.
-pub(crate) fn nearest<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = S>) -> Option<S> {
-    let wanted = name.to_lowercase();
-    let allowed = (wanted.chars().count() / 3).min(2);
-    let scored = candidates.into_iter().filter_map(|candidate| {
-        let text = candidate.as_ref();
-        let comparable = text != name
-            && text.len().max(name.len()) <= MAX_COMPARED_BYTES
-            && text.len().abs_diff(name.len()) <= 4;
-        let distance = comparable.then(|| strsim::osa_distance(&wanted, &text.to_lowercase()))?;
-        (distance <= allowed).then_some((distance, candidate))
-    });
-    scored
-        .min_by(|(a, first), (b, second)| a.cmp(b).then_with(|| first.as_ref().cmp(second.as_ref())))
-        .map(|(_, candidate)| candidate)
+pub(crate) fn nearest<'c>(name: &str, candidates: impl IntoIterator<Item = &'c str>) -> Option<&'c str> {
+    let (mut similar, mut best) = (Similar::new(name), None);
+    for candidate in candidates {
+        if similar.offer(candidate) {
+            best = Some(candidate);
+        }
+    }
+    best
 }
 
-/// `what` is "variable" or "function".
-pub(crate) fn unknown_name(what: &str, name: &str, suggestion: Option<impl AsRef<str>>) -> Error {
-    let hint =
-        suggestion.map(|other| format!("; did you mean {}?", quoted(other.as_ref()))).unwrap_or_default();
+/// `what` is such as "variable" or "function", and `hint` is the end of the message.
+pub(crate) fn unknown_name(what: &str, name: &str, hint: &str) -> Error {
     error!(UnknownName, "there is no {what} {}{hint}", quoted(name))
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::hashing::HashMap;
 use crate::ir::tree::Function;
+use crate::similar::Similar;
 
 /// The level of each user-defined operator, by its symbol.
 #[derive(Default)]
@@ -50,8 +51,13 @@ impl Definitions {
         self.latest.get(name)
     }
 
-    pub fn function_names(&self) -> impl Iterator<Item = &str> {
-        self.latest.iter().filter(|(_, function)| function.level().is_none()).map(|(name, _)| &**name)
+    pub fn count(&self) -> usize {
+        self.latest.len()
+    }
+
+    /// An operator's symbol is similar to no name.
+    pub fn offer_functions(&self, similar: &mut Similar) {
+        similar.offer_all(self.latest.keys().map(|name| &**name));
     }
 
     pub fn insert(&mut self, function: &Rc<Function>) {

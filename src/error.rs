@@ -121,7 +121,10 @@ impl Error {
 
     /// Names the source that the span lies in.
     pub(crate) fn within(mut self, source: &Arc<Source>) -> Error {
-        self.0.span.get_or_insert(source.whole());
+        let span = *self.0.span.get_or_insert(source.whole());
+        if self.0.source.is_none() && matches!(self.0.kind, ErrorKind::Type | ErrorKind::UnknownName) {
+            self.0.message.push_str(source.doubt_within(span).unwrap_or_default());
+        }
         self.0.source = Some(Arc::clone(source));
         self
     }
@@ -228,5 +231,6 @@ impl fmt::Display for Quoted<'_> {
 
 /// Whether a character would move a terminal's cursor or reorder a line.
 pub(crate) fn is_disruptive(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+    character.is_control()
+        || matches!(character, '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }

@@ -34,6 +34,7 @@ mod namespace;
 mod optimise;
 mod pools;
 mod runtime;
+mod similar;
 mod source;
 mod stack;
 mod syntax;

@@ -16,6 +16,7 @@ use crate::hashing::Seeded;
 use crate::ir::tree::Function;
 use crate::ir::{Callable, Resolver, Variable, Watch};
 use crate::limits::memory_refused;
+use crate::similar::Similar;
 use crate::source::is_same;
 
 /// What a variable takes beside its name.
@@ -138,12 +139,17 @@ impl Namespace {
         self.most_dots.get()
     }
 
-    pub fn declared_count(&self) -> usize {
-        self.variables.borrow().cells.len()
+    /// How many variables, set or not, and functions there are.
+    pub fn name_count(&self) -> usize {
+        self.variables.borrow().cells.len() + self.functions.borrow().len() + self.definitions().count()
     }
 
-    pub fn declared_names(&self) -> Vec<String> {
-        self.variables.borrow().cells.iter().map(|variable| variable.name.to_string()).collect()
+    pub fn offer_variables(&self, similar: &mut Similar, is_known: &dyn Fn(&Rc<Variable>) -> bool) {
+        for variable in &self.variables.borrow().cells {
+            if is_known(variable) {
+                similar.offer(&variable.name);
+            }
+        }
     }
 
     pub fn function(&self, name: &str) -> Option<Callable> {
@@ -151,8 +157,9 @@ impl Namespace {
         if functions.is_empty() { None } else { functions.get(name).cloned() }
     }
 
-    pub fn function_names(&self) -> Vec<String> {
-        self.functions.borrow().keys().map(|name| name.to_string()).collect()
+    pub fn offer_functions(&self, similar: &mut Similar) {
+        similar.offer_all(self.functions.borrow().keys().map(|name| &**name));
+        self.definitions().offer_functions(similar);
     }
 
     pub fn definitions(&self) -> Ref<'_, Definitions> {

@@ -9,7 +9,7 @@ use super::options::Options;
 use super::{Program, Report};
 use crate::compilation::Compilation;
 use crate::dialects::{self, Dialect, Head};
-use crate::error::{Error, Result, error};
+use crate::error::{Error, ErrorKind, Result, error};
 use crate::ir::Variable;
 use crate::ir::tree::Unit;
 use crate::jit::Pages;
@@ -17,7 +17,7 @@ use crate::limits::{Heap, Limits, Signal, Watched};
 use crate::math::Random;
 use crate::namespace::Namespace;
 use crate::runtime::{Parked, Status, charge_enclosing_run};
-use crate::source::Source;
+use crate::source::{Source, wide_encoding};
 use crate::stack::StackGuard;
 use crate::value::HostValue;
 
@@ -238,6 +238,7 @@ impl State {
             max_steps: limits.steps,
             signal: &self.signal,
             listed_builtins: matches!(purpose, Purpose::Listing(_)).then(RefCell::default),
+            searched_names: Cell::new(0),
         };
         let unit = match (&purpose, self.dialect.definer) {
             (&Purpose::Definition(head), Some(definer)) => {
@@ -251,9 +252,19 @@ impl State {
                     "the `{name}` dialect cannot define a function or an operator by its body"
                 ));
             }
+            // A comment or a string could swallow all of such a source, and hide the fault.
+            _ if matches!(bytes, [_, 0, ..])
+                && bytes.len().is_multiple_of(2)
+                && let Some(error) = wide_encoding(bytes) =>
+            {
+                Err(error)
+            }
             _ => (self.dialect.compile)(&compilation),
         }
-        .map_err(|error| error.within(&source))?;
+        .map_err(|error| {
+            let cause = if error.kind() == ErrorKind::Syntax { wide_encoding(bytes) } else { None };
+            cause.unwrap_or(error).within(&source)
+        })?;
         if let (Purpose::Listing(builtins), Some(listed)) = (purpose, compilation.listed_builtins) {
             *builtins = listed.into_inner();
         }

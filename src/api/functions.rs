@@ -121,7 +121,7 @@ impl Context {
     /// already compiled keeps a function or an operator that was defined by text.
     pub fn remove_function(&self, name: &str) -> Result<()> {
         if !self.state.namespace.remove_function(&self.folded(name)?) {
-            return Err(unknown_name("function", name, None::<&str>));
+            return Err(unknown_name("function", name, ""));
         }
         self.state.cache.clear();
         Ok(())

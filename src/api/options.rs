@@ -89,14 +89,13 @@ impl Options {
                         .into_iter()
                         .chain(dialect.switches.iter().map(|&(known, _)| known))
                         .chain(dialect.settings.iter().map(|setting| setting.name));
-                    let hint = crate::compilation::nearest(name, known)
-                        .map(|other| format!("; did you mean `{other}`?"));
+                    let hint = crate::similar::did_you_mean(crate::compilation::nearest(name, known));
                     return Err(error!(
                         Argument,
                         "the `{}` dialect has no option {}{}",
                         dialect.name,
                         quoted(name),
-                        hint.unwrap_or_default()
+                        hint
                     ));
                 };
                 self.mode = if switch()? { self.mode | bit } else { self.mode & !bit };

@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use super::Context;
-use crate::compilation::{nearest, unknown_name};
+use crate::compilation::unknown_name;
 use crate::error::{Error, Result, error, quoted};
 use crate::ir::{Binding, Variable};
 use crate::limits::Meter;
+use crate::similar::Similar;
 use crate::value::{HostValue, Type, Value, export, import};
 
 impl Context {
@@ -56,10 +57,11 @@ impl Context {
     #[cold]
     fn missing(&self, name: &str) -> Error {
         // A host may ask for missing names as a matter of course, so only a small context is searched.
-        let namespace = &self.state.namespace;
-        let known = if namespace.declared_count() <= 256 { namespace.declared_names() } else { Vec::new() };
-        let is_set = |other: &String| namespace.declared(other).is_some_and(|variable| variable.is_set());
-        unknown_name("variable", name, nearest(name, known.into_iter().filter(is_set)))
+        let (namespace, mut similar) = (&self.state.namespace, Similar::new(name));
+        if namespace.name_count() <= 1024 {
+            namespace.offer_variables(&mut similar, &|variable| variable.is_set());
+        }
+        unknown_name("variable", name, &similar.hint())
     }
 
     fn imported(&self, value: &HostValue) -> Result<Value> {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::tree::Function;
-use crate::error::{Error, error, quoted};
+use crate::error::{Error, error, printable};
 use crate::value::HostValue;
 
 /// How many arguments a function takes.
@@ -42,7 +42,12 @@ impl Arity {
 
     /// The error for a call with `count` arguments. `signature` is the name, with the parameters if they are known.
     pub fn mismatch(self, signature: &str, count: usize) -> Error {
-        error!(Arity, "{} takes {self}, but this call has {count}", quoted(signature))
+        const MAX_SIGNATURE_CHARS: usize = 400;
+        error!(
+            Arity,
+            "`{}` takes {self}, but this call has {count}",
+            printable(signature, MAX_SIGNATURE_CHARS)
+        )
     }
 }
 

@@ -1,9 +1,10 @@
 //! From the host's bytes to text, and from offsets in the text back to those bytes.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::{Source, Span};
-use crate::error::{Result, error};
+use crate::error::{Error, Result, error};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Encoding {
@@ -24,6 +25,28 @@ const WINDOWS_1252_HIGH: [char; 32] = [
     '€', '\u{81}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{8D}', 'Ž', '\u{8F}', '\u{90}',
     '‘', '’', '“', '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\u{9D}', 'ž', 'Ÿ',
 ];
+
+/// The error for UTF-16 without a byte-order mark, or for UTF-32, if that is what the bytes look like: at their start,
+/// more pairs have one NUL than could be two ASCII characters.
+#[cold]
+pub(crate) fn wide_encoding(bytes: &[u8]) -> Option<Error> {
+    const PAIRS_SEEN: usize = 4096;
+    let has_mark = matches!(bytes, [0xEF, 0xBB, 0xBF, ..] | [0xFE, 0xFF, ..] | [0xFF, 0xFE, ..]);
+    if has_mark && !matches!(bytes, [0xFF, 0xFE, 0, 0, ..]) {
+        return None;
+    }
+    let (mut empty, mut wide, mut narrow) = (0, 0, 0);
+    for pair in bytes.as_chunks().0.iter().take(PAIRS_SEEN) {
+        match pair {
+            [0, 0] => empty += 1,
+            [0, _] | [_, 0] => wide += 1,
+            [b' '..=b'~', b' '..=b'~'] => narrow += 1,
+            _ => {}
+        }
+    }
+    let name = if empty > 1 && empty >= wide { "UTF-32" } else { "UTF-16 without a byte-order mark" };
+    (wide > narrow).then(|| error!(Syntax, "this looks like {name}; save it as UTF-8").at(Span::default()))
+}
 
 impl Source {
     /// Never fails: what cannot be decoded is marked, and is an error only outside comments.
@@ -46,7 +69,12 @@ impl Source {
     fn from_utf8(bytes: &[u8], mark_len: usize) -> Source {
         let encoding = Encoding::Utf8(mark_len);
         if let Ok(text) = std::str::from_utf8(bytes) {
-            return Source { text: text.into(), encoding, undecodable: Box::default() };
+            return Source {
+                text: text.into(),
+                encoding,
+                undecodable: Box::default(),
+                doubts: OnceLock::new(),
+            };
         }
         let chunks = bytes.utf8_chunks();
         let chars = chunks
@@ -73,7 +101,7 @@ impl Source {
             }
             text.push(character.unwrap_or(STAND_IN));
         }
-        Source { text: text.into(), encoding, undecodable: undecodable.into() }
+        Source { text: text.into(), encoding, undecodable: undecodable.into(), doubts: OnceLock::new() }
     }
 
     /// Fails if `span` holds something that could not be decoded.
@@ -93,17 +121,6 @@ impl Source {
             ),
         };
         Err(error.at(Span::new(offset, offset + 1)))
-    }
-
-    /// Whether every other byte of the start is NUL, as in UTF-16 that lacks its byte-order mark.
-    pub fn looks_like_utf16(&self) -> bool {
-        if !matches!(self.text.as_bytes(), [0, _, ..] | [_, 0, ..]) {
-            return false;
-        }
-        let start = &self.text.as_bytes()[..self.text.len().min(16)];
-        let nul_at =
-            |parity| start.as_chunks::<2>().0.iter().all(|pair| pair[parity] == 0 && pair[1 - parity] != 0);
-        matches!(self.encoding, Encoding::Utf8(0) | Encoding::Windows1252) && (nul_at(0) || nul_at(1))
     }
 
     pub fn original_range(&self, span: Span) -> Range<usize> {

@@ -35,17 +35,22 @@ impl Source {
         let (mut line, mut carets) = (String::new(), String::new());
         if kept_before < before.len() {
             line.push_str(CUT);
-            carets.push_str(&" ".repeat(CUT.len()));
+            carets.push_str("   ");
         }
         let first = start - kept_before;
         for (at, character) in self.text[first..start + kept_after].char_indices() {
             let offset = first + at;
             let width = self.show(character, offset, &mut line);
-            if offset < start {
+            if offset < start.max(span.end as usize) {
                 // A tab under a tab lines up whatever the terminal's tab stops are.
-                carets.push_str(&if character == '\t' { "\t".to_owned() } else { " ".repeat(width) });
-            } else if offset < span.end as usize {
-                carets.push_str(&"^".repeat(width));
+                let mark = if character == '\t' {
+                    '\t'
+                } else if offset < start {
+                    ' '
+                } else {
+                    '^'
+                };
+                (0..width).for_each(|_| carets.push(mark));
             }
         }
         if kept_after < after.len() {

@@ -4,8 +4,10 @@ mod decode;
 mod excerpt;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use decode::Encoding;
+pub(crate) use decode::wide_encoding;
 
 /// Byte offsets in a decoded source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,7 +41,11 @@ pub(crate) struct Source {
     encoding: Encoding,
     /// One bit for each byte of `text` that stands in for something undecodable; empty if none does.
     undecodable: Box<[u64]>,
+    doubts: OnceLock<Vec<Doubt>>,
 }
+
+/// A name that is no error by itself but looks like a slip, and the end of the message for an error around it.
+pub(crate) type Doubt = (Span, String);
 
 impl Source {
     pub fn text(&self) -> &str {
@@ -48,6 +54,17 @@ impl Source {
 
     pub fn whole(&self) -> Span {
         Span::new(0, self.text.len())
+    }
+
+    pub fn keep_doubts(&self, doubts: Vec<Doubt>) {
+        if !doubts.is_empty() {
+            self.doubts.get_or_init(|| doubts);
+        }
+    }
+
+    pub fn doubt_within(&self, span: Span) -> Option<&str> {
+        let is_within = |(name, _): &&Doubt| span.start <= name.start && name.end <= span.end;
+        self.doubts.get()?.iter().find(is_within).map(|(_, hint)| hint.as_str())
     }
 
     fn is_undecodable(&self, offset: usize) -> bool {

@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 
 use super::lexicon::class;
 use super::{Comment, Grammar, Lexicon, LineEnds, Symbol};
-use crate::error::{Error, Result, error, quoted};
+use crate::error::{Result, error};
 use crate::source::{Source, Span, stands_at};
 
 #[derive(Clone, Copy)]
@@ -184,19 +184,11 @@ fn read_token(
     match lexicon.name_len_at(text, at) {
         0 => match lexicon.longest_symbol_at(text.as_bytes(), at) {
             Some((symbol, len)) => Ok((TokenKind::Symbol(symbol), len)),
-            None => Err(stray(&text[at..], at)),
+            None => Err(lexicon.stray(text, at)),
         },
         len => match lexicon.spelt(text.as_bytes(), at, len, lexicon.ignores_case) {
             Some(keyword) => Ok((TokenKind::Symbol(keyword), len)),
             None => Ok((TokenKind::Name, len)),
         },
     }
-}
-
-#[cold]
-fn stray(rest: &str, at: usize) -> Error {
-    let character = rest.chars().next().unwrap_or_default();
-    let (shown, code) = (quoted(&rest[..character.len_utf8()]), u32::from(character));
-    error!(Syntax, "the character {shown} (U+{code:04X}) has no meaning here")
-        .at(Span::new(at, at + character.len_utf8()))
 }

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::ir::Operation;
+use crate::similar::Similar;
 use crate::source::{is_same, stands_at};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -83,7 +84,7 @@ pub(crate) enum Comment {
 }
 
 pub(crate) struct Lexicon {
-    symbols: &'static [Symbol],
+    pub(super) symbols: &'static [Symbol],
     /// For each byte, its bits of [`class`].
     classes: [u8; 256],
     /// For each byte, the index of the longest symbol that starts with it, in either letter case.
@@ -98,6 +99,9 @@ pub(crate) struct Lexicon {
     /// Keywords in any letter case.
     pub(super) ignores_case: bool,
     pub(super) line_ends: LineEnds,
+    /// Made by [`super::habits`].
+    pub(super) habits: &'static str,
+    pub(super) offer_builtins: fn(&mut Similar),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -138,6 +142,8 @@ impl Lexicon {
             unicode: false,
             ignores_case: false,
             line_ends: LineEnds::Blanks,
+            habits: "",
+            offer_builtins: |_| {},
         };
         lexicon.classify_bytes();
         let mut index = 0;
@@ -224,6 +230,11 @@ impl Lexicon {
 
     pub const fn line_ends(self, line_ends: LineEnds) -> Lexicon {
         Lexicon { line_ends, ..self }
+    }
+
+    /// Gives messages the fixes for habits from elsewhere, and the names of the built-in functions.
+    pub const fn advising(self, habits: &'static str, offer_builtins: fn(&mut Similar)) -> Lexicon {
+        Lexicon { habits, offer_builtins, ..self }
     }
 
     #[inline]

@@ -1,9 +1,10 @@
 //! The parser: one token of lookahead, precedence climbing, and the count of nesting.
 
+use super::impasse::Impasse;
 use super::lexer::next_token;
 use super::{Grouping, Id, Ids, Infix, Lexicon, Symbol, SyntaxTree, Token, TokenKind};
 use crate::compilation::Compilation;
-use crate::error::{Error, Result, error, quoted};
+use crate::error::{Error, Result, error};
 use crate::source::Span;
 
 /// What a token takes in the syntax tree and in the tree that it is lowered to.
@@ -36,10 +37,11 @@ pub(crate) trait Grammar: Sized {
     /// Parses that operator and what follows it, usually by [`Parser::right_operand`].
     fn binary(parser: &mut Parser<Self>, left: Id, infix: Infix) -> Result<Id>;
 
-    /// What to add to the message when the next token is not what was expected.
-    fn hint(_parser: &Parser<Self>) -> Option<String> {
-        None
-    }
+    /// The fix for a next token that is not what was expected, where the lexicon's habits cannot tell it.
+    fn hint(parser: &Parser<Self>) -> Option<&'static str>;
+
+    /// The end of the message for such a token, if no hint, habit or misspelt keyword explains it.
+    fn guess(parser: &Parser<Self>) -> Option<String>;
 }
 
 pub(crate) struct Parser<'a, G: Grammar> {
@@ -55,10 +57,6 @@ pub(crate) struct Parser<'a, G: Grammar> {
 impl<'a, G: Grammar> Parser<'a, G> {
     pub fn new(grammar: G, compilation: &'a Compilation<'a>) -> Result<Parser<'a, G>> {
         let source = compilation.source;
-        if source.looks_like_utf16() {
-            return Err(error!(Syntax, "this looks like UTF-16 without a byte-order mark; save it as UTF-8")
-                .at(Span::new(0, 0)));
-        }
         let mut token = Token::START;
         next_token(&grammar, source, &Token::START, &mut token)?;
         token.starts_line = true;
@@ -119,16 +117,29 @@ impl<'a, G: Grammar> Parser<'a, G> {
 
     /// Takes the bracket or the word that closes what `opener` opened.
     pub fn close(&mut self, closer: &str, opener: Span) -> Result<Token> {
-        if self.token.is_end() || self.token.is_line_end() {
-            return Err(never_closed(self.text(opener), closer).at(opener));
-        }
-        self.expect(closer)
+        if self.token.is(closer) { self.advance() } else { Err(self.impasse(closer, Some(opener))) }
     }
 
     /// The error for a next token that is not `expected`.
-    #[cold]
+    #[inline(always)]
     pub fn unexpected(&self, expected: &str) -> Error {
-        unexpected(&self.token, self.text(self.token.span), expected, G::hint(self))
+        self.impasse(expected, None)
+    }
+
+    #[cold]
+    fn impasse(&self, expected: &str, opener: Option<Span>) -> Error {
+        let impasse = Impasse {
+            lexicon: G::LEXICON,
+            compilation: self.compilation,
+            token_after: &|token| self.token_after(token),
+            token: &self.token,
+            previous: &self.previous,
+            expected,
+            opener,
+            hint: G::hint(self),
+            guess: G::guess(self),
+        };
+        impasse.error()
     }
 
     /// Adds a node that reaches from `first` to the last token that was taken.
@@ -214,23 +225,7 @@ impl<'a, G: Grammar> Parser<'a, G> {
     }
 }
 
-// These are apart from the parser, which is compiled once for each dialect.
-
-fn unexpected(token: &Token, text: &str, expected: &str, hint: Option<String>) -> Error {
-    let found = match token.kind {
-        TokenKind::End => "the source ends".to_owned(),
-        TokenKind::LineEnd => "the line ends".to_owned(),
-        TokenKind::Symbol(symbol) if symbol.is_keyword() => format!("found the keyword {}", quoted(text)),
-        _ => format!("found {}", quoted(text)),
-    };
-    let hint = hint.map(|hint| format!("; {hint}")).unwrap_or_default();
-    error!(Syntax, "expected {expected}, but {found}{hint}").at(token.span)
-}
-
-fn never_closed(opener: &str, closer: &str) -> Error {
-    error!(Syntax, "this {} is never closed: `{closer}` is missing", quoted(opener))
-}
-
+/// Apart from the parser, which is compiled once for each dialect.
 fn too_deep(limit: usize) -> Error {
     error!(Limit, "this is nested more than {limit} deep, the limit set by the option `max_nesting`")
 }

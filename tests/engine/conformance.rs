@@ -42,13 +42,13 @@ fn agrees(got: &Value, want: &Value, tolerance: f64) -> bool {
         && (0..got.item_count()).all(same_item)
 }
 
-struct Case<'a> {
+pub struct Case<'a> {
     dialect: &'a str,
     json: Json,
 }
 
 impl Case<'_> {
-    fn source(&self) -> &str {
+    pub fn source(&self) -> &str {
         self.json["src"].as_str().unwrap()
     }
 
@@ -56,7 +56,7 @@ impl Case<'_> {
         self.json["vars"].as_object().into_iter().flatten()
     }
 
-    fn context(&self, way: Way) -> Result<Context, Error> {
+    pub fn context(&self, way: Way) -> Result<Context, Error> {
         let context = way.context(self.dialect);
         context.set_option("max_steps", STEPS).unwrap();
         for option in self.json["options"].as_array().into_iter().flatten() {
@@ -132,23 +132,26 @@ impl Case<'_> {
     }
 }
 
-/// Runs `<dialect>.jsonl` and `<dialect>-rules.jsonl`.
-fn run_cases(dialect: &str) {
-    let mut failures = Vec::new();
+/// Those of `<dialect>.jsonl` and `<dialect>-rules.jsonl`.
+pub fn cases(dialect: &str) -> Vec<Case<'_>> {
+    let mut cases = Vec::new();
     for name in [format!("{dialect}.jsonl"), format!("{dialect}-rules.jsonl")] {
         let text =
             std::fs::read_to_string(format!("{}/tests/conformance/{name}", env!("CARGO_MANIFEST_DIR")))
                 .unwrap();
         assert!(text.lines().next().is_some(), "{name} has no cases");
-        for line in text.lines() {
-            let case = Case { dialect, json: serde_json::from_str(line).unwrap() };
-            let verdict = WAYS.iter().try_for_each(|&way| {
-                case.as_program(way)
-                    .and_then(|()| case.as_kernel(way))
-                    .map_err(|why| format!("{way:?} {why}"))
-            });
-            failures.extend(verdict.err().map(|why| format!("{line}\n    {why}")));
-        }
+        cases.extend(text.lines().map(|line| Case { dialect, json: serde_json::from_str(line).unwrap() }));
+    }
+    cases
+}
+
+fn run_cases(dialect: &str) {
+    let mut failures = Vec::new();
+    for case in cases(dialect) {
+        let verdict = WAYS.iter().try_for_each(|&way| {
+            case.as_program(way).and_then(|()| case.as_kernel(way)).map_err(|why| format!("{way:?} {why}"))
+        });
+        failures.extend(verdict.err().map(|why| format!("{}\n    {why}", case.json)));
     }
     assert!(failures.is_empty(), "{} cases failed:\n{}", failures.len(), failures.join("\n"));
 }

@@ -10,5 +10,6 @@ mod limits;
 mod machine_code;
 mod messages;
 mod mutations;
+mod saved_forms;
 mod shortcuts;
 mod tiers;

@@ -1,93 +1,60 @@
-//! The messages, as people see them. `UPDATE_SNAPSHOTS=1 cargo test --test engine messages` writes them anew.
+//! The messages, as people see them. In `messages/<dialect>.txt` each paragraph is a source on one line, and then its
+//! error. To add one, write the source alone and run `UPDATE_SNAPSHOTS=1 cargo test --test engine messages`.
 
-use expr::{Context, ErrorKind};
+use expr::Context;
 
-const SOURCES: &[&str] = &[
-    "10 + strenght * 1.5",
-    "Strength",
-    "SUM(1, 2)",
-    "sqr(4)",
-    "Math.sqrt(4)",
-    "Math.PI",
-    "strength(2)",
-    "sqrt",
-    "1 AND 2",
-    "var x = 1",
-    "(1 + 2",
-    "max(1, [2, 3",
-    "if strength > 1 {\n\t1",
-    "'open",
-    "1 /* open",
-    "1 +",
-    "clamp(1, 2)",
-    "random(1)",
-    "fn area(w, h) = w * h\narea(1)",
-    "'10' * 2",
-    "if 'yes' { 1 }",
-    "fn third(v) = v[2]\nthird([1, 2])",
-    "{hp: 1, armour: 2}.armor",
-    "if strength = 1 { 2 }",
-    "1 === 1",
-    "2,75",
-    "3strength",
-    "2(3)",
-    "7 // 2",
-    "1 == 1 == 1",
-    "9007199254740993",
-    "5 € 2",
-    "\t'速度' +\t\u{1b}",
-    "'text'",
-];
+use crate::tiers::{DIALECTS, WAYS, Way};
 
-#[test]
-fn messages_are_as_in_the_snapshot() {
-    let context = Context::new();
+/// What a source's line cannot hold, each with the picture that stands for it.
+const PICTURES: [(char, &str); 3] = [('␊', "\n"), ('␍', "\r"), ('␛', "\x1b")];
+
+fn report(dialect: &str, way: Way, pictured: &str) -> String {
+    let context = way.context(dialect);
     context.set_var("strength", 12.0).unwrap();
-    let long = format!("{}oops{}", "1 + ".repeat(50), " + 1".repeat(50));
-    let report = |source: &str| {
-        context.eval(source).map_or_else(
-            |error| format!("{}: {}\n\n", error.kind().name(), error.report()),
-            |_| panic!("{source}"),
-        )
-    };
-    let reports: String = SOURCES.iter().copied().chain([&*long]).map(report).collect();
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/engine/messages.txt");
-    if std::env::var_os("UPDATE_SNAPSHOTS").is_some() {
-        std::fs::write(path, &reports).unwrap();
-    }
-    assert_eq!(reports, std::fs::read_to_string(path).unwrap());
+    context.set_pure_fn("bonus", 2..=2, |args| Ok(args[0] + args[1])).unwrap();
+    let source =
+        PICTURES.iter().fold(pictured.to_owned(), |source, &(picture, real)| source.replace(picture, real));
+    let error = context.eval_value(source).expect_err(pictured);
+    format!("{pictured}\n{}: {}\n", error.kind().name(), error.report())
 }
 
 #[test]
-fn spans_are_offsets_in_the_bytes_that_the_host_passed() {
-    let text = "# é\r\n'é' + oops";
-    let utf16 = |unit: fn(u16) -> [u8; 2]| {
-        format!("\u{FEFF}{text}").encode_utf16().flat_map(unit).collect::<Vec<u8>>()
-    };
-    let context = Context::new();
-    context.set_option("windows_1252", 1).unwrap();
-    for (bytes, span) in [
-        (text.as_bytes().to_vec(), 13..17),
-        (format!("\u{FEFF}{text}").into_bytes(), 16..20),
-        (utf16(u16::to_le_bytes), 24..32),
-        (utf16(u16::to_be_bytes), 24..32),
-        (b"# \xE9\r\n'\xE9' + oops".to_vec(), 11..15),
-    ] {
-        let error = context.eval(&bytes).unwrap_err();
-        assert_eq!(
-            (error.kind(), error.span(), error.position()),
-            (ErrorKind::UnknownName, Some(span), Some((2, 7)))
-        );
+fn messages_are_as_in_the_snapshots_on_every_tier() {
+    for dialect in DIALECTS {
+        let path = format!("{}/tests/engine/messages/{dialect}.txt", env!("CARGO_MANIFEST_DIR"));
+        let mut snapshot = std::fs::read_to_string(&path).unwrap();
+        if std::env::var_os("UPDATE_SNAPSHOTS").is_some() {
+            let sources = snapshot.split("\n\n").filter_map(|paragraph| paragraph.lines().next());
+            snapshot = sources.map(|source| report(dialect, WAYS[0], source)).collect::<Vec<_>>().join("\n");
+            std::fs::write(&path, &snapshot).unwrap();
+        }
+        for paragraph in snapshot.split("\n\n") {
+            for way in WAYS {
+                let report = report(dialect, way, paragraph.lines().next().unwrap());
+                assert_eq!(report.trim_end(), paragraph.trim_end(), "{dialect}, {way:?}");
+            }
+        }
     }
 }
 
 #[test]
-fn bytes_that_are_not_utf8_matter_only_outside_comments() {
-    let context = Context::new();
-    assert_eq!(context.eval(b"1 /* \xFF */ + 2 # f\xFCr").unwrap(), 3.0);
-    for source in [&b"'f\xFCr'"[..], b"f\xFCr", b"1 + \x80"] {
-        let error = context.eval_value(source).unwrap_err();
-        assert!(error.message().contains("UTF-8") && error.message().contains("windows_1252"), "{error}");
+fn a_slip_is_found_among_many_names() {
+    for dialect in ["standard", "fusion", "cnc", "obse"] {
+        let context = Context::with_dialect(dialect).unwrap();
+        (0..10_000).for_each(|number| context.set_var(&format!("stat_{number}"), 1.0).unwrap());
+        context.set_var("strength", 1.0).unwrap();
+        let message = |source: &str| context.eval(source).unwrap_err().to_string();
+        assert!(message("2 * strenght").ends_with("did you mean `strength`?"), "{dialect}");
+        assert!(message("2 * stta_9876").ends_with("did you mean `stat_9876`?"), "{dialect}");
+        assert!(message(&format!("2 * {}", "strength".repeat(10_000))).len() < 200, "{dialect}");
     }
-    assert!(context.eval(b"1\0+\x002\0").unwrap_err().message().contains("UTF-16"));
+}
+
+#[test]
+fn a_kernel_has_the_same_suggestions() {
+    for dialect in ["standard", "fusion", "cnc", "obse"] {
+        let kernel = Context::with_dialect(dialect).unwrap().kernel("abs(strenght)", &["strength"]);
+        let error = kernel.and_then(|kernel| kernel.call(&[1.0])).unwrap_err();
+        assert!(error.message().ends_with("did you mean `strength`?"), "{dialect}: {error}");
+    }
 }

@@ -8,6 +8,8 @@ pub struct Way {
     pub optimise: bool,
 }
 
+pub const DIALECTS: [&str; 6] = ["standard", "fusion", "cnc", "blitz", "ptc", "obse"];
+
 pub const WAYS: [Way; 4] = [
     Way { jit: 0, optimise: false },
     Way { jit: 0, optimise: true },

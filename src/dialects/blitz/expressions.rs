@@ -5,9 +5,10 @@ use std::borrow::Cow;
 use smallvec::SmallVec;
 
 use super::syntax::{Blitz, LEXICON, NOT, Name, Node, PREFIX, Parser, RESERVED, Tag};
-use super::tokens;
+use super::{builtins, tokens};
 use crate::dialects::lower_case;
 use crate::error::{Error, Result, error, quoted};
+use crate::similar::Similar;
 use crate::source::Span;
 use crate::syntax::{Grammar, Id, Ids, Infix, Lexicon, Symbol, Token, TokenKind};
 
@@ -67,22 +68,40 @@ impl Grammar for Blitz {
         Ok(parser.node(Node::Binary(operator, left, right), parser.tree.span(left)))
     }
 
-    fn hint(parser: &Parser) -> Option<String> {
+    fn hint(parser: &Parser) -> Option<&'static str> {
         let (found, previous) = (parser.token.symbol().map_or("", |symbol| symbol.text), &parser.previous);
         let is_binary_literal = parser.text(parser.token.span).starts_with('%');
         Some(match found {
-            "End" => "`End If`, `End Function` and `End Type` have exactly one space, and `End` alone is outside this dialect".into(),
-            _ if RESERVED.contains(&found) => format!("`{found}` is outside this dialect, and cannot be a name"),
-            "." => "labels are outside this dialect, and a field is written `object\\field`".into(),
-            "\\" => "`\\` may follow only a variable, an element or a field; store the object in a variable first".into(),
-            _ if is_binary_literal || previous.is("%") => "`%` is the tag of an int; for a remainder, write `Mod`".into(),
-            _ if previous.is("Next") && parser.token.is_name() => "`Next` takes no name".into(),
-            "" if previous.is_name() && !parser.token.is_end() && !parser.token.is_line_end() => format!(
-                "to call {}, put its arguments in brackets; commands for input and output are outside this dialect",
-                quoted(parser.text(previous.span))
-            ),
+            "End" => {
+                "`End If`, `End Function` and `End Type` have exactly one space, a `While` ends with `Wend`, and `End` alone is outside this dialect"
+            }
+            _ if RESERVED.contains(&found) => "it is outside this dialect, and cannot be a name",
+            "." => "labels are outside this dialect, and a field is written `object\\field`",
+            "\\" => {
+                "`\\` may follow only a variable, an element or a field; store the object in a variable first"
+            }
+            _ if is_binary_literal || previous.is("%") => {
+                "`%` is the tag of an int; for a remainder, write `Mod`"
+            }
+            _ if previous.is("Next") && parser.token.is_name() => "`Next` takes no name",
             _ => return None,
         })
+    }
+
+    fn guess(parser: &Parser) -> Option<String> {
+        if !parser.previous.is_name() || parser.token.symbol().is_some() || parser.at_line_end() {
+            return None;
+        }
+        let name = parser.text(parser.previous.span);
+        let (mut similar, namespace) = (Similar::function(name), parser.compilation.namespace);
+        let (own, folded) = (parser.grammar.functions.as_ref(), similar.wanted());
+        let is_function = own.is_some_and(|own| own.contains(folded))
+            || builtins::find(folded).is_some()
+            || namespace.function(folded).is_some();
+        similar.offer_all(own.into_iter().flatten().map(String::as_str));
+        let hint =
+            if is_function { String::new() } else { LEXICON.function_hint(&mut similar, Some(namespace)) };
+        Some(format!("; to call {}, put its arguments in brackets{hint}", quoted(name)))
     }
 }
 
@@ -128,7 +147,7 @@ impl<'a> Parser<'a> {
     pub(super) fn bracketed(&mut self, part: fn(&mut Self) -> Result<Id>) -> Result<Ids> {
         self.nested(|parser| {
             let opener = parser.expect("(")?.span;
-            let is_empty = parser.token.is(")") || parser.at_line_end();
+            let is_empty = parser.token.is(")");
             let parts = if is_empty { parser.tree.add_list(&[]) } else { parser.listed(part)? };
             parser.close(")", opener).map(|_| parts)
         })
@@ -139,8 +158,21 @@ impl<'a> Parser<'a> {
     }
 
     fn group(&mut self) -> Result<Id> {
-        let opener = self.advance()?.span;
+        let (before, opener) = (self.previous, self.advance()?.span);
+        // These operators look like functions.
+        let looks_like_call =
+            matches!(before.symbol(), Some(Symbol { text: "Abs" | "Sgn" | "Int" | "Float" | "Str", .. }));
+        let wrong_count = |parser: &Self| {
+            error!(Syntax, "`{}(x)` takes 1 argument", parser.text(before.span))
+                .at(before.span.to(parser.token.span))
+        };
+        if looks_like_call && self.token.is(")") {
+            return Err(wrong_count(self));
+        }
         let inner = self.full_expression()?;
+        if looks_like_call && self.token.is(",") {
+            return Err(wrong_count(self));
+        }
         self.close(")", opener)?;
         Ok(self.node(Node::Group(inner), opener))
     }

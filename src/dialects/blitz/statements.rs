@@ -59,7 +59,9 @@ impl Parser<'_> {
         let mut statements = Vec::new();
         loop {
             self.skip_separators(form)?;
-            if self.at_statement_end() {
+            // Functions do not nest, so the one that is open lacks its end.
+            let starts_next = form == Form::Block && self.grammar.in_function && self.token.is("Function");
+            if self.at_statement_end() || starts_next {
                 return Ok(statements);
             }
             statements.push(self.statement()?);

@@ -1,9 +1,9 @@
 //! The symbols, the syntax tree's nodes, and what the parser remembers.
 
-use super::operators as op;
+use super::{builtins, operators as op};
 use crate::hashing::{HashMap, HashSet};
 use crate::source::Span;
-use crate::syntax::{Comment, Id, Ids, Lexicon, LineEnds, Symbol};
+use crate::syntax::{Comment, Id, Ids, Lexicon, LineEnds, Symbol, habits};
 
 pub(super) const NOT: u8 = 0;
 const LOGIC: u8 = 1;
@@ -70,10 +70,32 @@ static SYMBOLS: [Symbol; OPERATORS.len() + PLAIN.len() + RESERVED.len()] = {
     symbols
 };
 
+const HABITS: &str = habits! {
+    "== ===" => "`=` compares too",
+    "!= !== ~= ≠" => "write `<>`",
+    "&& &" => "write `And`",
+    "|| |" => "write `Or`",
+    "!" => "write `Not`",
+    "<<" => "write `Shl`",
+    ">>" => "write `Shr`",
+    "** ² ³ pow" => "for a power, write `a ^ b`",
+    "π" => "write `Pi`",
+    ":=" => "write `=`",
+    "+= -= *= /=" => "write the long form, as in `a = a + b`",
+    "// /*" => "a comment starts with `;`",
+    "'" => "a string stands between two `\"`, and a comment starts with `;`",
+    "? min max" => "this dialect lacks it, so compare with `If`",
+    "elif elsif" => "write `ElseIf`",
+    "var let" => "a variable is declared with `Local`",
+    "fn def func" => "a function is defined with `Function`",
+    "print write input" => "commands for input and output are outside this dialect",
+};
+
 pub(super) static LEXICON: Lexicon = Lexicon::new(&SYMBOLS, &[Comment::Line(";")])
     .ignoring_case()
     .line_ends(LineEnds::LineFeedTokens)
-    .literals_at(".$%\"eE_[]=!&|+-*/");
+    .literals_at(".$%\"eE_[]")
+    .advising(HABITS, |similar| similar.offer_all(builtins::all().map(|builtin| builtin.operation.name)));
 
 #[derive(Clone, Copy)]
 pub(super) enum Tag {

@@ -27,13 +27,6 @@ pub(super) fn literal(rest: &str, at: usize) -> Result<Option<(TokenKind, usize)
         [b'[' | b']', ..] => {
             refuse(1, "arrays in square brackets are outside this dialect; use `Dim name(n)` and `name(i)`")
         }
-        [b'=', b'=', ..] => refuse(2, "there is no `==`; `=` compares too"),
-        [b'!', b'=', ..] => refuse(2, "there is no `!=`; write `<>`"),
-        [b'&', b'&', ..] => refuse(2, "there is no `&&`; write `And`"),
-        [b'|', b'|', ..] => refuse(2, "there is no `||`; write `Or`"),
-        [sign @ (b'+' | b'-' | b'*' | b'/'), b'=', ..] => {
-            refuse(2, &format!("there is no `{0}=`; write `a = a {0} b`", char::from(*sign)))
-        }
         _ => Ok(None),
     }
 }

@@ -2,11 +2,11 @@
 
 use super::methods::{Method, Receivers, refusal};
 use super::text::{joined_text, text_of};
-use crate::compilation::nearest;
 use crate::error::{Error, Result, error, quoted};
 use crate::ir::Operation;
 use crate::limits::Meter;
 use crate::math::ops::flag;
+use crate::similar::{Similar, did_you_mean};
 use crate::value::{List, Map, NumberText, Shared, Value};
 
 /// Steps for a new container's allocations, and for its share of the collector's work.
@@ -221,17 +221,18 @@ pub(super) static PROPERTY: Operation = Operation::new(".", |meter, _, operands|
 });
 
 fn missing_property(operands: &[Value], name: &str) -> Error {
-    let similar = match content(operands) {
-        Value::Map(map) if map.len() <= MAX_COMPARED_KEYS => {
-            let keys = map
-                .entries()
-                .filter_map(|(key, _)| if let Value::Text(key) = key { Some(&**key) } else { None });
-            nearest(name, keys).map(|key| quoted(key).to_string())
-        }
-        _ => None,
+    let mut similar = Similar::new(name);
+    if let Value::Map(map) = content(operands) {
+        let keys = map.entries().take(MAX_COMPARED_KEYS);
+        similar.offer_all(
+            keys.filter_map(|(key, _)| if let Value::Text(key) = key { Some(&**key) } else { None }),
+        );
+    }
+    let method = || {
+        super::methods::find(name)
+            .filter(|method| method.is_for(&operands[0]))
+            .map(|method| method.builtin.signature)
     };
-    let method =
-        || super::methods::find(name).filter(|method| method.is_for(&operands[0])).map(Method::shown);
-    let hint = similar.or_else(method).map(|other| format!("; did you mean {other}?")).unwrap_or_default();
+    let hint = did_you_mean(similar.best().or_else(method));
     error!(UnknownName, "this is {}, which has no property {}{hint}", operands[0].described(), quoted(name))
 }

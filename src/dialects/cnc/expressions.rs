@@ -54,43 +54,34 @@ impl Grammar for Cnc {
         Ok(parser.node(node, first))
     }
 
-    fn hint(parser: &Parser<Cnc>) -> Option<String> {
-        let (token, previous) = (parser.token, parser.previous);
-        let (word, word_before) = (parser.text(token.span), parser.text(previous.span));
-        let operator_word =
-            [word, word_before].into_iter().find_map(|word| Some((word, named_operator(word)?)));
-        let miscased = [(token, word), (previous, word_before)]
-            .into_iter()
-            .find_map(|(token, word)| LEXICON.keyword_in_any_case(word).filter(|_| token.is_name()));
-        Some(match (word_before, word, operator_word, miscased) {
-            (_, "class" | "this", ..) => "classes are outside this dialect".to_owned(),
-            (_, "include" | "as", ..) => "includes are outside this dialect".to_owned(),
-            (_, "function", ..) => "a function is defined at the top level only".to_owned(),
-            (";", "else", ..) => "a `;` after the `}` of an `if` ends it, so remove that".to_owned(),
-            ("&&" | "||" | "^^", "=", ..) => {
-                format!("there is no `{word_before}=`: write `x = x {word_before} y`")
-            }
-            ("==" | "!=", "=", ..) => format!("write `{word_before}`"),
-            ("<", ">", ..) => "write `!=`".to_owned(),
-            (.., Some((word, _)), _) if parser.grammar.has_named_operators => {
-                format!("`{word}` is an operator while the option `named_operators` is set")
-            }
-            (.., Some((word, symbol)), _) => {
-                format!("for `{word}`, write `{}` or set the option `named_operators`", symbol.text)
-            }
-            (.., Some(keyword)) => format!("keywords are in lower case: write `{}`", keyword.text),
-            ("var" | "let" | "local" | "const", ..) => "a local is declared with `set`".to_owned(),
-            ("fn" | "def" | "func", ..) => "a function is defined with `function`".to_owned(),
-            (_, "elseif" | "elif", ..) => "write `else if`".to_owned(),
-            (")", "{", ..) => {
-                "a call takes no block: keywords are in lower case, and there is no `elseif`".to_owned()
-            }
-            (")", "(", ..) => "only a name can be called; to multiply, write `*`".to_owned(),
-            _ if token.starts_line && previous.span.end > 0 => {
-                "a line break does not end a statement".to_owned()
+    fn hint(parser: &Parser<Cnc>) -> Option<&'static str> {
+        Some(match (parser.text(parser.previous.span), parser.text(parser.token.span)) {
+            (_, "function") => "a function is defined at the top level only",
+            (";", "else") => "a `;` after the `}` of an `if` ends it, so remove that",
+            (")", "(") => "only a name can be called; to multiply, write `*`",
+            (before, word)
+                if parser.grammar.has_named_operators
+                    && named_operator(word).or(named_operator(before)).is_some() =>
+            {
+                "such a word is an operator while the option `named_operators` is set"
             }
             _ => return None,
         })
+    }
+
+    fn guess(parser: &Parser<Cnc>) -> Option<String> {
+        let (token, word) = (&parser.token, parser.text(parser.token.span));
+        if let Some(symbol) = named_operator(word) {
+            return Some(format!(
+                "; for `{word}`, write `{}` or set the option `named_operators`",
+                symbol.text
+            ));
+        }
+        let follows_break = token.starts_line
+            && !token.is_end()
+            && parser.previous.span.end > 0
+            && parser.previous.symbol().is_none_or(|symbol| symbol.infix.is_none());
+        follows_break.then(|| "; a line break does not end a statement".to_owned())
     }
 }
 
@@ -157,9 +148,6 @@ impl Parser<'_, Cnc> {
     pub(super) fn bracketed<T>(&mut self, mut inside: impl FnMut(&mut Self) -> Result<T>) -> Result<T> {
         self.nested(|parser| {
             let opener = parser.expect("(")?.span;
-            if parser.token.is_end() {
-                parser.close(")", opener)?;
-            }
             let parsed = inside(parser)?;
             parser.close(")", opener).map(|_| parsed)
         })
@@ -169,11 +157,7 @@ impl Parser<'_, Cnc> {
     pub(super) fn items(&mut self, item: fn(&mut Self) -> Result<Id>) -> Result<Items> {
         self.bracketed(|parser| {
             let mut items = Items::new();
-            while if items.is_empty() {
-                !parser.token.is(")")
-            } else {
-                parser.take(",")? && !parser.token.is_end()
-            } {
+            while if items.is_empty() { !parser.token.is(")") } else { parser.take(",")? } {
                 items.push(item(parser)?);
             }
             Ok(items)

@@ -2,32 +2,17 @@
 
 use super::text::text_of;
 use super::{containers, strings};
-use crate::compilation::nearest;
 use crate::dialects::builtin::{Builtin, mismatch};
 use crate::error::{Error, Result, error, quoted};
 use crate::ir::{Operation, Recipe, Ty, recipe};
 use crate::limits::Meter;
 use crate::math::ops::flag;
+use crate::similar::{Similar, did_you_mean};
 use crate::value::Value;
 
 /// Steps for reaching into a value, and for making a new one.
 const MEASURING_STEPS: u32 = 3;
 const MAKING_STEPS: u32 = 4;
-
-/// What other languages call the methods.
-const OTHER_NAMES: &[(&str, &str)] = &[
-    ("push", "add"),
-    ("append", "add"),
-    ("len", "size"),
-    ("len", "length"),
-    ("length", "size"),
-    ("size", "length"),
-    ("contains", "has"),
-    ("indexOf", "find"),
-    ("substring", "substr"),
-    ("toUpperCase", "upper"),
-    ("toLowerCase", "lower"),
-];
 
 #[derive(Clone, Copy)]
 pub(super) enum Receivers {
@@ -72,10 +57,6 @@ impl Method {
             (Receivers::Map, Value::Shared(cell)) => matches!(cell.content(), Value::Map(_)),
             _ => false,
         }
-    }
-
-    pub fn shown(&self) -> String {
-        quoted(self.builtin.signature).to_string()
     }
 }
 
@@ -123,23 +104,27 @@ pub(super) fn refusal(operation: &Operation, operands: &[Value]) -> Error {
 fn fault_in_call(name: &str, operands: &[Value]) -> Error {
     let (receiver, arguments) = (&operands[0], &operands[1..]);
     let own = |name: &str| find(name).filter(|method| method.is_for(receiver));
-    if let Some(method @ Method { builtin, .. }) = own(name) {
+    if let Some(Method { builtin, .. }) = own(name) {
         return if builtin.arity.allows(arguments.len()) {
             mismatch(&builtin.operation, arguments).noting(format!(
-                ": it is {} of {}",
-                method.shown(),
+                ": it is `{}` of {}",
+                builtin.signature,
                 receiver.described()
             ))
         } else {
             builtin.arity.mismatch(builtin.signature, arguments.len())
         };
     }
-    let by_habit = OTHER_NAMES.iter().filter(|(theirs, _)| *theirs == name).find_map(|(_, ours)| own(ours));
-    let names = all().filter(|method| method.is_for(receiver)).map(|method| method.builtin.operation.name);
-    let method = by_habit.or_else(|| nearest(name, names).and_then(find)).map(Method::shown);
-    // Such as `Math.sqrt(x)` or `x.abs()`.
-    let function =
-        || super::builtins::find(name).map(|builtin| format!("the function {}", quoted(builtin.signature)));
-    let hint = method.or_else(function).map(|other| format!("; did you mean {other}?")).unwrap_or_default();
+    let mut similar = Similar::function(name);
+    similar.offer_all(
+        all().filter(|method| method.is_for(receiver)).map(|method| method.builtin.operation.name),
+    );
+    let hint = match (similar.best().and_then(find), super::builtins::find(name)) {
+        // Such as `x.abs()`. For `Math.abs(x)`, whose receiver is none, the unknown name has the hint.
+        (None, Some(builtin)) if !matches!(receiver, Value::None) => {
+            format!("; did you mean the function `{}`?", builtin.signature)
+        }
+        (method, _) => did_you_mean(method.map(|method| method.builtin.signature)),
+    };
     error!(UnknownName, "this is {}, which has no method {}{hint}", receiver.described(), quoted(name))
 }

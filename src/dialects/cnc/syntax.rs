@@ -2,10 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::NAMED_OPERATORS;
 use super::operators::*;
+use super::{NAMED_OPERATORS, builtins};
 use crate::source::Span;
-use crate::syntax::{Comment, Id, Ids, Lexicon, Symbol};
+use crate::syntax::{Comment, Id, Ids, Lexicon, Symbol, habits};
 
 pub(super) const ASSIGNMENT: u8 = 1;
 pub(super) const CHOICE: u8 = 2;
@@ -70,7 +70,27 @@ const SYMBOLS: &[Symbol] = &[
     Symbol::new("class"), Symbol::new("include"), Symbol::new("as"), Symbol::new("this"),
 ];
 
-pub(super) static LEXICON: Lexicon = Lexicon::new(SYMBOLS, &[Comment::Line("//")]);
+const HABITS: &str = habits! {
+    "class this" => "classes are outside this dialect",
+    "include as" => "includes are outside this dialect",
+    "print bytes rand chr" => "it is outside this dialect, unless the host provides it",
+    "&&= ||= ^^=" => "write the long form, as in `x = x && y`",
+    "var let local const" => "a local is declared with `set`",
+    "fn def func" => "a function is defined with `function`",
+    "elif elseif elsif" => "write `else if`",
+    "then do end endif" => "a body stands in braces, as in `if (x > 0) { 1 }`",
+    "null nil undefined" => "write `none()`",
+    "π" => "write `pi()`",
+    "² ³" => "for a power, write `**`",
+    ":=" => "write `=`",
+    "and" => "write `&&` or set the option `named_operators`",
+    "or" => "write `||` or set the option `named_operators`",
+    "not" => "write `!` or set the option `named_operators`",
+    "mod" => "write `%` or set the option `named_operators`",
+};
+
+pub(super) static LEXICON: Lexicon = Lexicon::new(SYMBOLS, &[Comment::Line("//")])
+    .advising(HABITS, |similar| similar.offer_all(builtins::all().map(|builtin| builtin.operation.name)));
 
 #[rustfmt::skip]
 const OPERATOR_NAMES: [(&str, &str); 12] = [

@@ -9,7 +9,6 @@ use crate::ir::natives;
 use crate::ir::{Calc, Num, Operation, Recipe, Ty, recipe};
 use crate::limits::Meter;
 use crate::math::ops::{Binary, Unary};
-use crate::namespace::Namespace;
 use crate::value::Value;
 
 static INFINITE_ANGLE: Fault = Fault(ErrorKind::Domain, "an angle must be finite");
@@ -87,14 +86,6 @@ pub(super) fn find(name: &str) -> Option<&'static Builtin> {
 
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
     BUILTINS.iter().map(|builtin| builtin.operation.name).chain(["if"])
-}
-
-/// The names of the built-ins and of a context's functions, for a suggestion.
-pub(super) fn with_those_of(namespace: &Namespace) -> Vec<String> {
-    let mut known = namespace.function_names();
-    known.extend(names().map(str::to_owned));
-    known.extend(namespace.definitions().function_names().map(str::to_owned));
-    known
 }
 
 fn angle(c: &impl Calc, x: Num) -> Num {

@@ -2,12 +2,12 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::builtins;
 use super::syntax::{ASSIGNMENT, Fusion, LEXICON, Node, Operator, TIMES, tightness};
-use super::tokens::{ends_operand, indicator};
+use super::tokens::ends_operand;
 use crate::compilation::{nearest, unknown_name};
 use crate::dialects::lower_case;
 use crate::error::{Error, Result, error};
+use crate::similar::{Similar, did_you_mean};
 use crate::source::Span;
 use crate::syntax::{Grammar, Grouping, Id, Ids, Infix, Lexicon, Parser, Symbol, Token, TokenKind};
 
@@ -76,37 +76,23 @@ impl Grammar for Fusion<'_> {
         Ok(parser.node(Node::Binary(operator, left, right), parser.tree.span(left)))
     }
 
-    fn hint(parser: &Parser<Self>) -> Option<String> {
-        let (token, previous) = (&parser.token, &parser.previous);
-        let (before, word) = (lower_case(parser.text(previous.span)), lower_case(parser.text(token.span)));
-        let hint = match (&*before, &*word) {
-            _ if parser.grammar.in_head => return None,
-            (_, "\"" | "'") => {
-                let indicator = indicator(parser.compilation.mode);
-                return Some(format!(
-                    "a string stands between two `{indicator}`, by the option `string_indicator`"
-                ));
-            }
+    fn hint(parser: &Parser<Self>) -> Option<&'static str> {
+        Some(match (parser.text(parser.previous.span), parser.text(parser.token.span)) {
+            _ if parser.grammar.in_head => "a head is such as `function area(2)` or `operator \"**\"(2)`",
             (";", "" | ";" | ")") | ("" | "(", ";") => "`;` stands only between two expressions",
             (",", "}" | "]" | ")") => "no comma follows the last item",
-            (_, "!") | ("not", _) => "for the opposite of a condition, write `not(x)`",
-            (_, "~") => "for the complement, write `x ^ -1`",
-            (_, "?" | ":") | ("if", _) => "to choose, write `if(condition, a, b)`",
-            ("*", "*") => "for a power, write `pow(x, y)`, or define the operator",
-            ("<", "<") | (">", ">") => "this dialect has no shifts, unless they are defined as operators",
-            ("<", ">") => "for unequal, write `!=`",
-            ("/", "/" | "*") | (_, "#") => "this dialect has no comments",
             (_, "[") => "for an element of a list, write `at(list, position)`",
-            (_, "and") => "write `&&`",
-            (_, "or") => "write `||`",
-            (_, "mod") => "for a remainder, write `%`",
-            ("function" | "operator", _) => "a definition stands only at the top level of a source",
-            _ if ends_operand(previous) && matches!(token.kind, TokenKind::Number(_) | TokenKind::Name) => {
-                "to multiply, write `*`; to start a statement, write `;`"
-            }
             _ => return None,
-        };
-        Some(hint.to_owned())
+        })
+    }
+
+    fn guess(parser: &Parser<Self>) -> Option<String> {
+        let operands_meet = ends_operand(&parser.previous)
+            && matches!(parser.token.kind, TokenKind::Number(_) | TokenKind::Name);
+        operands_meet.then(|| match nearest(parser.text(parser.previous.span), ["function"]) {
+            None => "; to multiply, write `*`; to start a statement, write `;`".to_owned(),
+            keyword => did_you_mean(keyword),
+        })
     }
 }
 
@@ -158,19 +144,16 @@ impl Parser<'_, Fusion<'_>> {
     }
 
     fn unknown_function(&self, name: Span) -> Error {
-        let folded = lower_case(self.text(name));
-        let mut known = builtins::with_those_of(self.compilation.namespace);
-        known.extend(self.grammar.functions.iter().cloned());
-        unknown_name("function", &folded, nearest(&folded, &known)).at(name)
+        let mut similar = Similar::function(self.text(name));
+        similar.offer_all(self.grammar.functions.iter().map(String::as_str));
+        let hint = LEXICON.function_hint(&mut similar, Some(self.compilation.namespace));
+        unknown_name("function", self.text(name), &hint).at(name)
     }
 
     /// Parses from the opening bracket that is next to its `closer`.
     fn bracketed<T>(&mut self, closer: &str, inside: fn(&mut Self) -> Result<T>) -> Result<T> {
         self.nested(|parser| {
             let opener = parser.advance()?.span;
-            if parser.token.is_end() {
-                parser.close(closer, opener)?;
-            }
             let parsed = inside(parser)?;
             parser.close(closer, opener).map(|_| parsed)
         })

@@ -12,7 +12,7 @@ use crate::dialects::{Head, lower_case};
 use crate::hashing::HashSet;
 use crate::ir::Operation;
 use crate::source::Span;
-use crate::syntax::{Id, Ids, Lexicon, Symbol};
+use crate::syntax::{Id, Ids, Lexicon, Symbol, habits};
 
 pub(super) const ASSIGNMENT: u8 = 15;
 pub(super) const SEQUENCE: u8 = 50;
@@ -53,8 +53,25 @@ const SYMBOLS: &[Symbol] = &[
     Symbol::new("@"), Symbol::new("\""), Symbol::new("'"),
 ];
 
-pub(super) static LEXICON: Lexicon =
-    Lexicon::new(SYMBOLS, &[]).literals_at(SYMBOL_CHARACTERS).also_at(INDICATORS);
+const HABITS: &str = habits! {
+    "! not" => "write `not(x)`",
+    "~" => "for the complement, write `x ^ -1`",
+    "? : if then else" => "to choose, write `if(condition, a, b)`",
+    "** ² ³" => "for a power, write `pow(x, y)`, or define an operator",
+    "<< >>" => "this dialect has no shifts, unless they are defined as operators",
+    "// /* #" => "this dialect has no comments",
+    "\" ' “ ” „ ‘ ’" => "a string stands between two plain `\"`, unless the option `string_indicator` says otherwise",
+    "true false" => "true is 1, and false is 0",
+    "pi π" => "write `acos(-1)`",
+    "var let local" => "`=` alone makes a variable",
+    "fn def func function operator" => "a definition is `function name(count) := body`, only at the top level",
+    "::" => "a function's name has no prefix",
+};
+
+pub(super) static LEXICON: Lexicon = Lexicon::new(SYMBOLS, &[])
+    .literals_at(SYMBOL_CHARACTERS)
+    .also_at(INDICATORS)
+    .advising(HABITS, |similar| similar.offer_all(builtins::names()));
 
 /// A string's and a name's text is that of its span.
 #[derive(Clone, Copy)]

@@ -146,7 +146,9 @@ pub(super) static BOX: Operation = LISTING;
 
 pub(super) static UNBOX: Operation = Operation::new("*", |meter, operation, operands| {
     let array = &operands[0];
-    size(array).ok_or_else(|| mismatch(operation.name, [array]))?;
+    size(array).ok_or_else(|| {
+        mismatch(operation.name, [array]).noting("; as a prefix it unboxes, and a power is `^`")
+    })?;
     let key = Text::new(meter, "value")?.into();
     let named = if let Value::Map(map) = array { map.get(meter, &key)? } else { None };
     let element = named.or(entry(meter, array, 0)?.map(|(_, lowest)| lowest));

@@ -7,6 +7,7 @@ use crate::compilation::nearest;
 use crate::error::{Error, Result, error, quoted};
 use crate::ir::Operation;
 use crate::limits::Meter;
+use crate::similar::did_you_mean;
 use crate::value::{List, Map, NumberText, Text, Value};
 
 pub(super) static ELEMENT: Operation =
@@ -85,8 +86,7 @@ pub(super) fn missing(map: &Map, key: &Value) -> Error {
     let keys = map.entries().take(MOST_COMPARED);
     let keys =
         keys.filter_map(|(other, _)| if let Value::Text(other) = other { Some(&**other) } else { None });
-    let suggestion = (key.len() <= MOST_COMPARED).then(|| nearest(key, keys)).flatten();
-    let hint = suggestion.map(|other| format!("; did you mean {}?", quoted(other))).unwrap_or_default();
+    let hint = did_you_mean(nearest(key, keys));
     error!(Index, "this StringMap has no key {}{hint}", quoted(key))
 }
 

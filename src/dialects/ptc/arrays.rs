@@ -11,6 +11,7 @@ use smallvec::SmallVec;
 
 use super::fixed::int;
 use super::strings::{check_room, misapplied, note_stored};
+use super::syntax::function_hint;
 use super::{Type, host};
 use crate::error::{Error, Result, error, quoted};
 use crate::ir::{Mutation, Operation, Ty};
@@ -124,9 +125,15 @@ fn locate<'a>(name: &str, array: &'a Value, subscripts: &[Value]) -> Result<(&'a
 fn outside(name: &str, subscript: i32, size: usize) -> Error {
     let range =
         size.checked_sub(1).map_or("has no elements".to_owned(), |last| format!("goes from 0 to {last}"));
+    // A misspelt function is an array of this size.
+    let hint = if size == IMPLICIT_SIZE as usize {
+        function_hint(&name[..name.len() - "()".len()], None)
+    } else {
+        String::new()
+    };
     error!(
         Index,
-        "the subscript {subscript} is outside the array {}, which {range}; `DIM` sets its size",
+        "the subscript {subscript} is outside the array {}, which {range}; `DIM` sets its size{hint}",
         shown(name)
     )
 }

@@ -3,8 +3,7 @@
 use smallvec::SmallVec;
 
 use super::builtins;
-use super::syntax::{BITWISE, Node, Ptc};
-use crate::compilation::nearest;
+use super::syntax::{BITWISE, Node, Ptc, function_hint};
 use crate::dialects::lower_case;
 use crate::error::{Error, Result, error, quoted};
 use crate::source::Span;
@@ -87,9 +86,7 @@ impl Parser<'_, Ptc> {
     }
 
     fn wrong_dimensions(&self, name: &str, count: usize) -> Error {
-        let functions = builtins::all().map(|builtin| builtin.operation.name.to_owned());
-        let suggestion = nearest(name, functions.chain(self.compilation.namespace.function_names()));
-        let hint = suggestion.map(|other| format!("; did you mean {}?", quoted(&other))).unwrap_or_default();
+        let hint = function_hint(name, Some(self.compilation.namespace));
         error!(
             Syntax,
             "{} is no function, and an array has 1 or 2 dimensions, not {count}{hint}",

@@ -140,9 +140,11 @@ impl Parser<'_, Ptc> {
         let head = opener.to(self.previous.span);
         self.end_statement(reach)?;
         let body = self.block(reach)?;
-        let note = if reach == Reach::Branch { " from its branch of the `IF`" } else { "" };
-        if !self.take("NEXT")? {
-            return Err(error!(Syntax, "this `FOR` is never closed: `NEXT` is missing{note}").at(opener));
+        let note = if reach == Reach::Branch { "; it must stand in the same branch of the `IF`" } else { "" };
+        if self.token.is("NEXT") {
+            self.advance()?;
+        } else {
+            self.close("NEXT", opener).map_err(|error| error.noting(note))?;
         }
         if self.token.is_name() {
             let (named, counted) = (self.advance()?.span, self.text(self.tree.span(counter)));

@@ -1,9 +1,13 @@
 //! The table of symbols, the syntax tree's nodes, and the hints for habits from elsewhere.
 
-use super::{operators as op, tokens};
+use super::{builtins, operators as op, tokens};
 use crate::dialects::builtin::Builtin;
-use crate::error::{Result, quoted};
-use crate::syntax::{Comment, Grammar, Id, Ids, Infix, Lexicon, LineEnds, Parser, Symbol, Token, TokenKind};
+use crate::error::Result;
+use crate::namespace::Namespace;
+use crate::similar::Similar;
+use crate::syntax::{
+    Comment, Grammar, Id, Ids, Infix, Lexicon, LineEnds, Parser, Symbol, Token, TokenKind, habits,
+};
 
 pub(super) const BITWISE: u8 = 1;
 pub(super) const COMPARISON: u8 = 2;
@@ -17,7 +21,7 @@ const RESERVED: [&str; 14] = [
     "@",
 ];
 
-static GRAMMAR_SYMBOLS: [Symbol; 36] = [
+static GRAMMAR_SYMBOLS: [Symbol; 33] = [
     Symbol::new("+").left(SUM).does(&op::ADD),
     Symbol::new("-").left(SUM).does(&op::SUBTRACT).prefix(PREFIX, &op::NEGATE),
     Symbol::new("*").left(PRODUCT).does(&op::MULTIPLY),
@@ -51,10 +55,6 @@ static GRAMMAR_SYMBOLS: [Symbol; 36] = [
     Symbol::new("TO"),
     Symbol::new("STEP"),
     Symbol::new("NEXT"),
-    // These have no meaning, and are tokens only to get a hint.
-    Symbol::new("<>"),
-    Symbol::new("^"),
-    Symbol::new(";"),
 ];
 
 static SYMBOLS: [Symbol; GRAMMAR_SYMBOLS.len() + RESERVED.len()] = {
@@ -71,9 +71,27 @@ static SYMBOLS: [Symbol; GRAMMAR_SYMBOLS.len() + RESERVED.len()] = {
     symbols
 };
 
+const HABITS: &str = habits! {
+    "&& &" => "write `AND`",
+    "|| |" => "write `OR`",
+    "~" => "write `NOT`",
+    "^ ** ² ³" => "for a power, write `POW(x, y)`",
+    "π" => "write `PI()`",
+    ":=" => "write `=`",
+    "+= -= *= /=" => "write the long form, as in `A=A+B`",
+    "<< >>" => "there are no shifts; multiply or divide by a power of 2",
+    ";" => "`:` separates statements, and `+` joins strings",
+    "// /* #" => "a comment starts with `'`",
+    "elif elseif" => "write `ELSE IF`",
+    "min max" => "this dialect lacks it, so compare with `IF`",
+    "while repeat do" => "the only loop is `FOR`",
+    "let var" => "`=` alone makes a variable",
+};
+
 pub(super) static LEXICON: Lexicon = Lexicon::new(&SYMBOLS, &[Comment::Line("'"), Comment::Word("REM")])
     .ignoring_case()
-    .line_ends(LineEnds::Tokens);
+    .line_ends(LineEnds::Tokens)
+    .advising(HABITS, |similar| similar.offer_all(builtins::all().map(|builtin| builtin.operation.name)));
 
 #[derive(Clone, Copy)]
 pub(super) enum Node {
@@ -107,6 +125,11 @@ pub(super) enum Node {
 
 pub(super) struct Ptc;
 
+/// The end of a message about an array, for a name that may have been meant as a function's.
+pub(super) fn function_hint(name: &str, namespace: Option<&Namespace>) -> String {
+    LEXICON.function_hint(&mut Similar::function(name), namespace)
+}
+
 impl Grammar for Ptc {
     type Node = Node;
     const LEXICON: &'static Lexicon = &LEXICON;
@@ -130,41 +153,37 @@ impl Grammar for Ptc {
         Ok(parser.node(Node::Binary(operator, left, right), parser.tree.span(left)))
     }
 
-    fn hint(parser: &Parser<Ptc>) -> Option<String> {
-        let (found, previous) = (parser.token.symbol().map(|symbol| symbol.text), parser.previous);
-        let text = parser.text(parser.token.span);
-        let hint = match found {
-            Some(word) if RESERVED.contains(&word) => {
-                return Some(format!(
-                    "{} is outside this dialect, which has no labels, jumps, data, input or output",
-                    quoted(word)
-                ));
+    fn hint(parser: &Parser<Ptc>) -> Option<&'static str> {
+        let (token, previous) = (&parser.token, &parser.previous);
+        Some(match token.symbol().map_or("", |symbol| symbol.text) {
+            word if RESERVED.contains(&word) => {
+                "it is outside this dialect, which has no labels, jumps, data, input or output"
             }
-            Some("=") => "`=` only assigns, once in a statement; to compare, write `==`",
-            Some("<>") => "for \"not equal\", write `!=`",
-            Some("^") => "for a power, write `POW(x, y)`",
-            Some(";") => "`:` separates statements, and `+` joins strings",
-            Some("+") => "there is no prefix `+`",
-            Some("<" | ">") if previous.is(text) => "there are no shifts; multiply or divide by a power of 2",
-            Some("[" | "]") => "square brackets are only for subscripts and `DIM`",
-            Some("ELSE") => "`ELSE` needs an `IF` on its own line",
-            Some("NEXT") => "`FOR` and `NEXT` pair up, and neither can be alone in a branch of an `IF`",
-            _ if parser.token.is_end() || parser.token.is_line_end() => {
-                return (previous.is("THEN") || previous.is("ELSE"))
-                    .then(|| "an `IF` takes one line".to_owned());
+            "[" | "]" => "square brackets are only for subscripts and `DIM`",
+            "ELSE" => "`ELSE` needs an `IF` on its own line",
+            "NEXT" => "`FOR` and `NEXT` pair up, and neither can be alone in a branch of an `IF`",
+            _ if (token.is_end() || token.is_line_end()) && (previous.is("THEN") || previous.is("ELSE")) => {
+                "an `IF` takes one line"
             }
-            None if text.eq_ignore_ascii_case("MOD") => "for a remainder, write `%`",
-            None if matches!(previous.kind, TokenKind::Number(_))
-                && previous.span.end == parser.token.span.start
-                && text.starts_with(['e', 'E']) =>
+            _ if matches!(previous.kind, TokenKind::Number(_))
+                && previous.span.end == token.span.start
+                && parser.text(token.span).starts_with(['e', 'E']) =>
             {
                 "a number has no exponent"
             }
-            None if previous.is_name() => {
-                "commands for graphics, sound, files and input are outside this dialect"
+            _ => return None,
+        })
+    }
+
+    fn guess(parser: &Parser<Ptc>) -> Option<String> {
+        let guess = match parser.token.kind {
+            _ if parser.token.is("=") => "; `=` only assigns, once in a statement; to compare, write `==`",
+            _ if parser.token.is("+") => "; there is no prefix `+`",
+            TokenKind::Number(_) | TokenKind::String | TokenKind::Name if parser.previous.is_name() => {
+                "; commands for graphics, sound, files and input are outside this dialect"
             }
             _ => return None,
         };
-        Some(hint.to_owned())
+        Some(guess.to_owned())
     }
 }

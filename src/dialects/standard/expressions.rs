@@ -4,7 +4,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::syntax::{CHOICE, EQUALITY, LEXICON, NOT, Node, ORDER, PRODUCT, RAISED_TO, Standard, TIMES};
 use super::{DECIMAL_COMMA, IMPLICIT_MULTIPLICATION, tokens};
-use crate::error::{Result, error, quoted};
+use crate::error::{Result, error};
 use crate::source::Span;
 use crate::syntax::{Grammar, Id, Infix, Lexicon, Parser, Symbol, Token, TokenKind};
 
@@ -71,52 +71,29 @@ impl Grammar for Standard {
         Ok(parser.node(node, first))
     }
 
-    fn hint(parser: &Parser<Standard>) -> Option<String> {
-        let (token, previous) = (parser.token, parser.previous);
-        let (word, word_before) = (parser.text(token.span), parser.text(previous.span));
-        let keyword_for =
-            |token: Token, word| token.is_name().then(|| LEXICON.keyword_in_any_case(word)).flatten();
-        let after_operand = matches!(previous.kind, TokenKind::Number(_) | TokenKind::Name)
-            || previous.is(")")
-            || previous.is("]");
-        let between_digits = matches!(previous.kind, TokenKind::Number(_))
-            && parser.beyond().starts_with(|next: char| next.is_ascii_digit());
-        Some(match word {
-            "=" if previous.is("==") || previous.is("!=") => format!("write `{word_before}`"),
-            "=" if after_operand => {
-                "to compare, write `==`; an assignment is a statement of its own".to_owned()
-            }
+    fn hint(parser: &Parser<Standard>) -> Option<&'static str> {
+        Some(match parser.token.symbol()?.text {
             "," if parser.grammar.has(DECIMAL_COMMA) => {
-                "with the option `decimal_comma`, `;` separates items".to_owned()
+                "with the option `decimal_comma`, `;` separates items"
             }
-            "," if between_digits => {
-                "for a decimal comma, write a point or set the option `decimal_comma`".to_owned()
-            }
-            ";" if parser.grammar.in_brackets => "`,` separates items".to_owned(),
-            _ if keyword_for(token, word).is_some() => {
-                format!("keywords are in lower case: write {}", quoted(&word.to_lowercase()))
-            }
-            _ if keyword_for(previous, word_before).is_some() => {
-                format!("keywords are in lower case: write {}", quoted(&word_before.to_lowercase()))
-            }
-            _ if previous.is_name() && matches!(word_before, "var" | "local" | "const") => {
-                "a local is declared with `let`".to_owned()
-            }
-            _ if previous.is_name() && matches!(word_before, "function" | "def" | "func") => {
-                "a function is defined with `fn`".to_owned()
-            }
-            _ if previous.is_name() && matches!(word_before, "elif" | "elseif") => {
-                "write `else if`".to_owned()
-            }
-            "mod" => "for a remainder, write `%`".to_owned(),
-            "then" | "do" => "a block stands in braces, as in `if x > 0 { 1 }`".to_owned(),
-            _ if after_operand
-                && (token.is("(") || matches!(token.kind, TokenKind::Number(_) | TokenKind::Name)) =>
-            {
-                "to multiply, write `*`".to_owned()
-            }
+            ";" if parser.grammar.in_brackets => "`,` separates items",
+            "fn" => "a function is defined at the top level, not inside a block",
+            "(" if parser.previous.is_name() => "there are no methods: for `x.f()`, write `f(x)`",
             _ => return None,
         })
+    }
+
+    fn guess(parser: &Parser<Standard>) -> Option<String> {
+        let is_operand = |token: &Token| matches!(token.kind, TokenKind::Number(_) | TokenKind::Name);
+        let (token, previous) = (&parser.token, &parser.previous);
+        let guess = match token.symbol().map_or("", |symbol| symbol.text) {
+            _ if !(is_operand(previous) || previous.is(")") || previous.is("]")) => return None,
+            "=" => "; to compare, write `==`; an assignment is a statement of its own",
+            "if" => "; to choose a value, write `condition ? a : b`",
+            _ if is_operand(token) || token.is("(") => "; to multiply, write `*`",
+            _ => return None,
+        };
+        Some(guess.to_owned())
     }
 }
 
@@ -214,9 +191,6 @@ impl Parser<'_, Standard> {
         self.nested(|parser| {
             let outer = std::mem::replace(&mut parser.grammar.in_brackets, true);
             let opener = parser.advance()?.span;
-            if parser.token.is_end() {
-                parser.close(closer, opener)?;
-            }
             let parsed = inside(parser)?;
             parser.close(closer, opener)?;
             parser.grammar.in_brackets = outer;

@@ -65,11 +65,7 @@ impl Parser<'_, Standard> {
                 Node::For { name, over: self.expression(0)?, body: self.block()? }
             }
             "fn" if top_level => self.function()?,
-            "fn" => {
-                return Err(
-                    error!(Syntax, "a function is defined at the top level, not inside a block").at(first)
-                );
-            }
+            "fn" => return Err(self.unexpected("a statement")),
             "return" => {
                 self.advance()?;
                 Node::Return(if self.at_statement_end() { None } else { Some(self.expression(0)?) })

@@ -1,8 +1,9 @@
 //! The table of symbols and operators, and the syntax tree.
 
+use super::builtins;
 use super::operators::*;
 use crate::source::Span;
-use crate::syntax::{Comment, Id, Ids, Lexicon, Symbol};
+use crate::syntax::{Comment, Id, Ids, Lexicon, Symbol, habits};
 
 pub(super) const CHOICE: u8 = 1;
 const OR: u8 = 2;
@@ -62,10 +63,23 @@ const SYMBOLS: &[Symbol] = &[
     Symbol::new("true"), Symbol::new("false"), Symbol::new("none"),
 ];
 
+const HABITS: &str = habits! {
+    "var local const" => "a local is declared with `let`",
+    "function def func" => "a function is defined with `fn`",
+    "elif elseif elsif" => "write `else if`",
+    "then do end endif" => "a block stands in braces, as in `if x > 0 { 1 }`",
+    "null nil undefined" => "write `none`",
+    "\\ div" => "write `floor(a / b)`",
+    ":=" => "write `=`",
+    "::" => "a function's name has no prefix",
+    "0,0" => "for a decimal comma, write a point or set the option `decimal_comma`",
+};
+
 pub(super) static LEXICON: Lexicon =
     Lexicon::new(SYMBOLS, &[Comment::Line("#"), Comment::Line("//"), Comment::Block("/*", "*/")])
         .unicode()
-        .literals_at(".\"'");
+        .literals_at(".\"'")
+        .advising(HABITS, |similar| similar.offer_all(builtins::all().map(|builtin| builtin.operation.name)));
 
 /// A string's, a name's and a member's text is that of its span.
 #[derive(Clone, Copy)]

@@ -40,16 +40,6 @@ fn the_examples_give_their_values() {
 }
 
 #[test]
-fn a_source_reads_alike_however_it_is_saved() {
-    let (context, source) = (blitz(), "If 1 ; é\n  s$ = \"é\"\nEnd If\nIf 1 Then s + 1.");
-    let utf16: Vec<u8> = format!("\u{FEFF}{source}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let texts = [format!("\u{FEFF}{source}"), source.replace('\n', " \t\r\n"), format!("{source} \n\n")];
-    for saved in texts.map(String::into_bytes).into_iter().chain([utf16]) {
-        assert_eq!(shown(context.eval_value(saved)), "String(é1.0)");
-    }
-}
-
-#[test]
 fn a_host_variable_keeps_the_type_that_it_was_compiled_with() {
     let stored: [(Value, [&str; 3]); 5] = [
         (7.into(), ["Int(7)", "Float(7)", "String(7)"]),
@@ -240,52 +230,6 @@ fn numeric_sources_run_as_machine_code_and_columns() {
         assert_eq!((program.tier().unwrap(), kernel.tier()), (tier, tier), "{source}");
         assert_eq!(kernel.map_tier() == Tier::Columns, is_straight, "{source}");
         assert_eq!(program.run().unwrap(), kernel.call(&[2.5; 7]).unwrap(), "{source}");
-    }
-}
-
-#[test]
-fn messages_name_the_cause_and_the_fix() {
-    let context = blitz();
-    for (source, place, said) in [
-        ("1 + Sqrt(2)", "Sqrt", "did you mean `Sqr`?"),
-        ("Function Damage() End Function : Damge()", "Damge", "did you mean `damage`?"),
-        ("Max(1, 2)", "Max", "compare with `If`"),
-        ("New Nod", "Nod", "did you mean `Node`?"),
-        ("p.Node\\lnk", "lnk", "did you mean `link`?"),
-        (
-            "Mid(\"a\")",
-            "Mid(\"a\")",
-            "`Mid(s$, start% [, count%])` takes 2 or 3 arguments, but this call has 1",
-        ),
-        ("Function F(a#, b = 1) End Function : F", "F", "`F(a#, b = 1)` takes 1 or 2 arguments"),
-        ("1 + (\"a\" - 2.5)", "\"a\" - 2.5", "`-` cannot take a string and a float; `Int` or `Float`"),
-        ("p = New Node", "New Node", "an int is needed here, and an object of type `Node` does not convert"),
-        ("a = 1 : a$", "a", "gives an int, but its tag here says a string"),
-        ("2 * (1 + 2", "(", "`)` is missing"),
-        ("While 1\nx = 1\n", "While", "`Wend` is missing"),
-        ("Function F()\n", "Function", "`End Function` is missing"),
-        ("If 1 Then x = 1 EndIf", "EndIf", "reaches to the end of that line"),
-        ("Select x", "Select", "outside this dialect"),
-        (".start", ".", "labels are outside this dialect"),
-        ("Local a[3]", "[", "outside this dialect; use `Dim"),
-        ("Print \"hi\"", "\"hi\"", "input and output are outside this dialect"),
-        ("7 % 3", "%", "write `Mod`"),
-        ("a % 3", "3", "write `Mod`"),
-        ("a == 1", "==", "`=` compares too"),
-        ("1.5e-3", "1.5e-3", "write `1.5 * 10 ^ -3`"),
-        ("1 And Not 0", "Not", "write `(Not ...)`"),
-        ("For i = 1 To 2 Step d : Next", "d", "`Step` must be constant"),
-        ("Dim a(3) : 1 + a(4)", "a(4)", "the subscript 4 is outside the array, which has 0 to 3"),
-        ("1 + 2 / n", "2 / n", "divided by zero"),
-        ("p.Node = New Node : p\\link\\n", "p\\link\\n", "`Null` has no fields"),
-    ] {
-        let source = format!("{NODE}{source}");
-        let error = context.eval_value(&source).unwrap_err();
-        assert!(
-            &source[error.span().unwrap()] == place && error.message().contains(said),
-            "{}",
-            error.report()
-        );
     }
 }
 

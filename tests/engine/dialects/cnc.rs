@@ -3,7 +3,6 @@
 mod containers;
 mod interface;
 mod limits;
-mod messages;
 pub mod programs;
 mod tiers;
 
@@ -32,27 +31,6 @@ fn failure(context: &Context, source: &str) -> Error {
 #[track_caller]
 fn kind(context: &Context, source: &str) -> ErrorKind {
     failure(context, source).kind()
-}
-
-#[test]
-fn the_sample_gives_its_value_however_it_is_saved() {
-    let source = include_str!("../../../examples/dialects/cnc.txt");
-    let utf16 =
-        |bytes: fn(u16) -> [u8; 2]| format!("\u{FEFF}{source}").encode_utf16().flat_map(bytes).collect();
-    let forms: [Vec<u8>; 6] = [
-        source.into(),
-        format!("\u{FEFF}{source}").into(),
-        source.replace('\n', "\r\n").into(),
-        format!("{source} \t\n\n").into(),
-        utf16(u16::to_le_bytes),
-        utf16(u16::to_be_bytes),
-    ];
-    on_each_way(|context| {
-        for form in &forms {
-            let value = context.eval_value(form).unwrap().to_text().unwrap();
-            assert_eq!(value + "\n", include_str!("../../../examples/dialects/cnc.out"));
-        }
-    });
 }
 
 /// Each `cnc` block of the page ends with a comment that gives its value.

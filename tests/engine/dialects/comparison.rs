@@ -2,7 +2,7 @@
 
 use expr::{Context, Type};
 
-const DIALECTS: [&str; 6] = ["standard", "fusion", "cnc", "blitz", "ptc", "obse"];
+use crate::tiers::DIALECTS;
 #[rustfmt::skip]
 const TEXTS: [&str; 18] = [
     "7/2", "-7 % 3", "1/0", "0.1+0.2", "-2^2", "2^3^2", "2**3", "2147483647+1", "1+\"2\"", "\"ab\"*2", "\"a\"<\"B\"", "3>2>1", "6&3==2",

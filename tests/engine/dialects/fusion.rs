@@ -24,16 +24,6 @@ fn kind<T>(outcome: expr::Result<T>) -> ErrorKind {
 }
 
 #[test]
-fn the_sample_gives_its_output_in_any_encoding() {
-    let source = include_str!("../../../examples/dialects/fusion.txt");
-    let utf16 = format!("\u{FEFF}{source}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let windows = format!("\u{FEFF}{} \r\n\r\n", source.replace('\n', "\r\n")).into_bytes();
-    for bytes in [source.into(), utf16, windows] {
-        assert_eq!(text(&fusion(), bytes) + "\n", include_str!("../../../examples/dialects/fusion.out"));
-    }
-}
-
-#[test]
 fn definitions_reach_the_context_only_when_a_program_compiles() {
     let context = fusion();
     let source = "function f(0) := 1; operator \"@\"(4) := 2";
@@ -220,42 +210,6 @@ fn numeric_sources_run_as_machine_code_and_on_columns() {
         assert_eq!([program.tier().unwrap(), kernel.tier()], [numeric; 2], "{source}");
         assert_eq!([program.run().unwrap(), kernel.call(&args).unwrap()], [expected; 2], "{source}");
         assert_eq!(kernel.map_tier() == Tier::Columns, !others.contains(&(source, twin)), "{source}");
-    }
-}
-
-#[test]
-fn messages_name_the_cause_and_the_fix() {
-    let context = fusion();
-    context.set_var("strength", 1.0).unwrap();
-    context.define_fn("half", 1, "1 / p1").unwrap();
-    for (source, place, part) in [
-        ("2 * Strenght", "Strenght", "did you mean `strength`?"),
-        ("sqr(4)", "sqr", "did you mean `sqrt`?"),
-        ("maks(1, 2) + halv(1, 2)", "maks", "there is no function `maks`"),
-        ("halv(1, 2)", "halv", "did you mean `half`?"),
-        ("sin + 1", "sin", "write `sin(...)`"),
-        ("1 + half(1, 2)", "half(1, 2)", "`half(p1)` takes 1 argument, but this call has 2"),
-        ("1 + half(0)", "half(0)", "`half`"),
-        ("1 + {1} * \"a\"", "{1} * \"a\"", "`*` cannot take a list and a string"),
-        ("min(1, \"a\")", "min(1, \"a\")", "`min` cannot take a number and a string"),
-        ("1 + {2, (3)", "{", "`}` is missing"),
-        ("1 + \"a", "\"", "`\"` is missing"),
-        ("'a'", "'", "`string_indicator`"),
-        ("2 ** 3", "*", "`pow(x, y)`"),
-        ("!1", "!", "`not(x)`"),
-        ("2x", "x", "write `*`"),
-        ("strength[0]", "[", "`at(list, position)`"),
-        ("1 // two", "/", "no comments"),
-        ("1;", "", "`;` stands only between"),
-        ("1 + x = 2", "1 + x", "`==`"),
-        ("(function f(0) := 1)", "f", "only at the top level"),
-        ("function f(x) := x", "x", "`p1`"),
-        ("function f(40) := 1", "f(40)", "0 to 32 parameters, not 40"),
-        ("4 . -5", "4 . -5", "`4-5` is no number"),
-    ] {
-        let error = context.eval_value(source).unwrap_err();
-        assert!(error.message().contains(part), "{source}: {error}");
-        assert_eq!(&source[error.span().unwrap()], place, "{source}");
     }
 }
 

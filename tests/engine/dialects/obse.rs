@@ -31,17 +31,6 @@ fn map(entries: impl IntoIterator<Item = (Value, i64)>) -> Value {
     map
 }
 
-const SAMPLE: &str = include_str!("../../../examples/dialects/obse.txt");
-
-#[test]
-fn the_sample_gives_its_output_however_it_is_saved() {
-    let utf16 = format!("\u{FEFF}{SAMPLE}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let others = [format!("\u{FEFF}{SAMPLE}"), SAMPLE.replace('\n', "\r\n"), SAMPLE.replace('\n', " \t\n\n")];
-    for source in others.map(String::into_bytes).into_iter().chain([SAMPLE.into(), utf16]) {
-        assert_eq!(shown(&context(), source) + "\n", include_str!("../../../examples/dialects/obse.out"));
-    }
-}
-
 #[test]
 fn the_benchmark_formulas_agree_with_standard_and_run_on_the_fast_tiers() {
     let (params, args) = (["a", "b", "c", "x", "y", "z", "w"], [4.25, 2.5, 1.75, 3.5, 5.125, 1.0, 6.0]);
@@ -216,53 +205,6 @@ fn names_are_listed_before_they_are_defined() {
         (vec!["hit".to_owned(), "log2".to_owned()], vec!["bonus".to_owned()])
     );
     assert_eq!(names.builtins, ["pow", "ar_Append", "sin", "ar_List"]);
-}
-
-#[test]
-fn messages_give_the_cause_the_fix_and_the_place() {
-    let context = context();
-    context.set_var("strength", 1.0).unwrap();
-    for (source, place, message) in [
-        ("1 + strenght", "strenght", "did you mean `strength`?"),
-        ("sqr 4", "4", "there is no function `sqr`; did you mean `sqrt`?"),
-        ("GetActorValue 8", "8", "game commands are outside this dialect"),
-        ("set x to 1", "x", "`set ... to` is outside this dialect: write `let x := value`"),
-        ("Begin GameMode", "GameMode", "`begin`/`end` blocks are outside"),
-        ("ref target", "target", "references are outside"),
-        ("player.GetLevel", ".", "outside this dialect"),
-        ("return", "return", "`return` are outside this dialect"),
-        ("x = 1", "=", "write `:=` to assign, or `==` to compare"),
-        ("1 and 2", "and", "write `&&`"),
-        ("pow(2, 3)", ",", "no brackets around its arguments"),
-        ("fmod 2", "fmod 2", "`fmod x base [offset]` takes 2 or 3 arguments, but this call has 1"),
-        ("exp := 2", "exp", "declare it, as in `float exp`"),
-        ("2 * (1 + 2", "(", "`)` is missing"),
-        ("1\nWhile 1\n2\n", "While", "`loop` is missing"),
-        ("if 0\nelse if 1\nendif", "if", "write `elseif`"),
-        ("endif", "endif", "has no `if` before it"),
-        ("1 && x += 2", "1 && x +=", "put brackets around the assignment"),
-        ("q := 1\nfloat q", "q", "`q` is used before its declaration"),
-        ("short n := 1", ":=", "a declaration has one name and no value"),
-        ("(\"level \") + 3", "(\"level \") + 3", "`+` cannot take a string and a number; `$` makes a string"),
-        ("strength -= &1", "strength -= &1", "`-=` cannot take a number and an Array"),
-        (
-            "float f\nf := ar_Map 1::1",
-            "f := ar_Map 1::1",
-            "declared to hold a number, so it cannot hold a Map",
-        ),
-        (
-            "sv_Find \"a\" 5",
-            "sv_Find \"a\" 5",
-            "argument 2 of `sv_Find` must be a string, but it is a number",
-        ),
-        ("1 + (&1)[3]", "(&1)[3]", "there is no position 3 in an Array of size 1"),
-        ("(ar_Map \"health\"::1)->helth", "(ar_Map \"health\"::1)->helth", "did you mean `health`?"),
-        ("1 + 5 % 0.5", "5 % 0.5", "`fmod` takes fractions"),
-    ] {
-        let error = context.eval_value(source).expect_err(source);
-        assert!(error.message().contains(message), "{source}: {error}");
-        assert_eq!(&source[error.span().unwrap()], place, "{source}");
-    }
 }
 
 #[test]

@@ -36,21 +36,6 @@ fn list(numbers: &[f64]) -> Value {
 }
 
 #[test]
-fn the_example_gives_its_value_however_it_is_saved() {
-    let source = include_str!("../../../examples/dialects/ptc.txt");
-    let utf16 = format!("\u{FEFF}{source}").encode_utf16().flat_map(u16::to_be_bytes).collect();
-    let texts = [source.to_owned(), format!("\u{FEFF}{source} \t\n\n"), source.replace('\n', "\r\n")];
-    let context = ptc();
-    for saved in texts.map(String::into_bytes).into_iter().chain([utf16]) {
-        assert_eq!(
-            shown(context.eval_value(saved)) + "\n",
-            include_str!("../../../examples/dialects/ptc.out")
-        );
-    }
-    assert_eq!(shown(context.eval(b"REM \xE9\n1 '\xFF")), "1");
-}
-
-#[test]
 fn a_list_is_the_array_and_leaves_the_scalar() {
     on_every_way(|context| {
         let program = context.compile("V+V(1)").unwrap();
@@ -306,39 +291,6 @@ fn numeric_sources_run_as_machine_code_and_on_columns() {
 fn a_variable_is_checked_once_however_often_it_is_read() {
     let lines = |source| ptc().kernel(source, &["X"]).unwrap().listing().lines().count();
     assert_eq!(lines("ABS(X)<X"), lines("ABS(X)<2"));
-}
-
-#[test]
-fn messages_name_the_cause_and_point_at_it() {
-    let cases = [
-        ("1+(2*3", "(", "`)` is missing"),
-        ("A[1", "[", "`]` is missing"),
-        ("FOR I=1 TO 2:A=1", "FOR", "`NEXT` is missing"),
-        ("FOR I=1 TO 2:NEXT J", "J", "counts `I`"),
-        ("FOR I=1 TO 2:IF I THEN NEXT", "NEXT", "branch of an `IF`"),
-        ("IF A=0 THEN 1", "=", "write `==`"),
-        ("1<>2", "<>", "write `!=`"),
-        ("2^3", "^", "`POW(x, y)`"),
-        ("7 MOD 2", "MOD", "write `%`"),
-        ("1E3", "E3", "no exponent"),
-        ("print 1", "print", "`PRINT` is outside this dialect"),
-        ("@LOOP", "@", "no labels"),
-        ("LOCATE 1,2", "1", "outside this dialect"),
-        ("PI*2", "PI", "call it as `PI()`"),
-        ("MID(A$,1,2)", "MID(A$,1,2)", "did you mean `MID$`?"),
-        ("1+MID$(A$,1)", "MID$(A$,1)", "`MID$(s, i, n)` takes 3 arguments, but this call has 2"),
-        ("LEN(5)", "5", "`s` in `LEN(s)` must be a string, not a number"),
-        ("A=1:A$+A", "A$+A", "`+` cannot take a string and a number; `STR$`"),
-        ("A=\"1\"", "\"1\"", "must be a number, not a string; `VAL`"),
-        ("1+1024*512", "1024*512", "between -524288 and 524288"),
-        ("1+V(12)", "V(12)", "12 is outside the array `V()`, which goes from 0 to 9"),
-        ("DIM V(1),V[2]", "V[2]", "`V()` exists already"),
-    ];
-    for (source, place, part) in cases {
-        let error = ptc().eval_value(source).unwrap_err();
-        assert!(error.message().contains(part), "{source}: {error}");
-        assert_eq!(&source[error.span().unwrap()], place, "{source}");
-    }
 }
 
 #[test]

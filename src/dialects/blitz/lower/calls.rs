@@ -5,30 +5,17 @@ use std::rc::Rc;
 use super::expressions::Typed;
 use super::types::Type;
 use super::{Body, Lowered, Lowering, misparsed};
-use crate::compilation::{nearest, unknown_name};
-use crate::dialects::blitz::syntax::{Name, Node};
+use crate::compilation::unknown_name;
+use crate::dialects::blitz::syntax::{LEXICON, Name, Node};
 use crate::dialects::blitz::{builtins, convert};
 use crate::dialects::builtin::Builtin;
 use crate::error::{Error, Result, quoted};
 use crate::ir::tree::{Function, NodeId};
 use crate::ir::{Arity, Callable, HostBody, TreeBuilder, Ty};
+use crate::similar::Similar;
 use crate::source::Span;
 use crate::syntax::Id;
 use crate::value::Value;
-
-/// What other languages call the built-ins and the prefix operators.
-const OTHER_NAMES: &[(&str, &str)] = &[
-    ("sqrt", "Sqr"),
-    ("ln", "Log"),
-    ("round", "Int"),
-    ("val", "Float"),
-    ("sign", "Sgn"),
-    ("ceiling", "Ceil"),
-    ("random", "Rnd"),
-    ("length", "Len"),
-    ("ucase", "Upper"),
-    ("lcase", "Lower"),
-];
 
 /// What a function takes beside its nodes.
 const BYTES_PER_FUNCTION: usize = 512;
@@ -159,29 +146,19 @@ impl Lowering<'_> {
     }
 
     fn unknown_function(&self, name: Span) -> Error {
-        let (written, folded) = (self.text(name), self.folded(name));
-        let known: Vec<String> = (builtins::all().map(|builtin| builtin.operation.name.to_owned()))
-            .chain(
-                self.functions
-                    .keys()
-                    .chain(self.globals.keys().filter(|name| self.arrays.contains_key(&***name)))
-                    .map(|name| name.to_string()),
-            )
-            .chain(self.compilation.namespace.function_names())
-            .collect();
-        let by_habit = OTHER_NAMES.iter().find(|(theirs, _)| *theirs == folded).map(|(_, ours)| *ours);
-        let note = match &*folded {
-            _ if self.arrays.contains_key(&*folded) => "; it is an array only below its first `Dim`".into(),
-            "min" | "max" => "; this dialect has none, so compare with `If`".into(),
-            "pow" => "; write `a ^ b`".into(),
-            "print" | "write" | "input" => "; commands for input and output are outside this dialect".into(),
-            _ if self.declared(name).is_some() => {
-                format!("; to multiply, write {}", quoted(&format!("{written} * (...)")))
-            }
-            _ => String::new(),
+        let written = self.text(name);
+        let hint = if self.arrays.contains_key(&*self.folded(name)) {
+            "; it is an array only below its first `Dim`".into()
+        } else if self.declared(name).is_some() {
+            format!("; to multiply, write {}", quoted(&format!("{written} * (...)")))
+        } else if let Some(hint) = LEXICON.library_hint(self.compilation.source.text(), name.end as usize) {
+            hint
+        } else {
+            let mut similar = Similar::function(written);
+            similar.offer_all(self.functions.keys().map(|name| &**name));
+            similar.offer_all(self.arrays.keys().map(String::as_str));
+            LEXICON.function_hint(&mut similar, Some(self.compilation.namespace))
         };
-        let suggestion =
-            by_habit.or_else(|| nearest(written, &known).map(String::as_str)).filter(|_| note.is_empty());
-        unknown_name("function", written, suggestion).noting(note).at(name)
+        unknown_name("function", written, &hint).at(name)
     }
 }

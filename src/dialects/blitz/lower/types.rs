@@ -11,6 +11,7 @@ use crate::error::{Error, Result, error, quoted};
 use crate::hashing::Seeded;
 use crate::ir::Ty;
 use crate::limits::Meter;
+use crate::similar::did_you_mean;
 use crate::source::Span;
 use crate::syntax::Id;
 use crate::value::{List, Text, Value};
@@ -127,7 +128,13 @@ impl Lowering<'_> {
     pub(super) fn object_type(&self, name: Span) -> Result<u32> {
         self.types.get_index_of(&self.folded(name)).map(|index| index as u32).ok_or_else(|| {
             let suggestion = nearest(self.text(name), self.types.values().map(|declared| declared.name));
-            unknown_name("type", self.text(name), suggestion).at(name)
+            let hint = match suggestion {
+                None if self.compilation.source.text()[..name.start as usize].ends_with('.') => {
+                    "; `.` gives a name its type, and a field is written `object\\field`".into()
+                }
+                _ => did_you_mean(suggestion),
+            };
+            unknown_name("type", self.text(name), &hint).at(name)
         })
     }
 
@@ -139,7 +146,8 @@ impl Lowering<'_> {
         let ObjectType { name: owner, fields, .. } = &self.types[index as usize];
         fields.get_full(&self.folded(name)).map(|(number, _, &ty)| (number as i32, ty)).ok_or_else(|| {
             let what = format!("field of {} named", quoted(owner));
-            unknown_name(&what, self.text(name), nearest(self.text(name), fields.keys())).at(name)
+            let suggestion = nearest(self.text(name), fields.keys().map(|field| &**field));
+            unknown_name(&what, self.text(name), &did_you_mean(suggestion)).at(name)
         })
     }
 

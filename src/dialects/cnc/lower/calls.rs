@@ -3,29 +3,17 @@
 use std::rc::Rc;
 
 use super::{Body, Lowering};
-use crate::compilation::{nearest, unknown_name};
+use crate::compilation::unknown_name;
 use crate::dialects::builtin::Builtin;
-use crate::dialects::cnc::syntax::{Node, named_operator};
+use crate::dialects::cnc::syntax::{LEXICON, Node, named_operator};
 use crate::dialects::cnc::tokens::string_value;
 use crate::dialects::cnc::{builtins, methods};
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Result};
 use crate::ir::TreeBuilder;
 use crate::ir::tree::{Local, NodeId};
+use crate::similar::Similar;
 use crate::source::Span;
 use crate::syntax::Id;
-
-/// What the original, or its earlier version, has and this dialect leaves out.
-const OUTSIDE: [&str; 4] = ["print", "bytes", "rand", "chr"];
-
-/// What other languages call the built-ins.
-const OTHER_NAMES: [(&str, &str); 6] = [
-    ("ln", "log"),
-    ("power", "pow"),
-    ("int", "trunc"),
-    ("radians", "deg2rad"),
-    ("degrees", "rad2deg"),
-    ("list", "array"),
-];
 
 impl Lowering<'_> {
     /// The function is looked up when the source runs, so a built-in is only what the call falls back on.
@@ -39,7 +27,9 @@ impl Lowering<'_> {
                 return Ok(self.body.tree.block(&operands, span));
             }
             Some(builtin) => Some(self.builtin(builtin, arguments, span)?),
-            None if !is_defined && self.may_suggest() => Some(self.fail(self.unknown_function(name), span)?),
+            None if !is_defined && self.compilation.may_search() => {
+                Some(self.fail(self.unknown_function(name), span)?)
+            }
             None => None,
         };
         Ok(self.body.tree.call_or(name, &operands, otherwise, span))
@@ -60,21 +50,16 @@ impl Lowering<'_> {
     }
 
     fn unknown_function(&self, name: &str) -> Error {
-        let plain = unknown_name("function", name, None::<&str>);
-        if OUTSIDE.contains(&name) {
-            return plain.noting("; it is outside this dialect, unless the host provides it");
-        } else if let Some(operator) = named_operator(name) {
-            return plain.noting(format!("; write the operator `{}`", operator.text));
+        let hint = if let Some(operator) = named_operator(name) {
+            format!("; write the operator `{}`", operator.text)
         } else if let Some(method) = methods::find(name) {
-            let call = quoted(&format!("value.{}", method.builtin.signature)).to_string();
-            return plain.noting(format!("; it is a method, so write {call}"));
-        }
-        let in_context = self.compilation.namespace.function_names();
-        let known = (builtins::all().map(|builtin| builtin.operation.name))
-            .chain(self.declared.keys().copied())
-            .chain(in_context.iter().map(String::as_str));
-        let by_habit = OTHER_NAMES.iter().find(|(theirs, _)| *theirs == name).map(|(_, ours)| *ours);
-        unknown_name("function", name, by_habit.or_else(|| nearest(name, known)))
+            format!("; it is a method, so write `value.{}`", method.builtin.signature)
+        } else {
+            let mut similar = Similar::function(name);
+            similar.offer_all(self.declared.keys().copied());
+            LEXICON.function_hint(&mut similar, Some(self.compilation.namespace))
+        };
+        unknown_name("function", name, &hint)
     }
 
     /// `names` has the function's name and then its parameters.

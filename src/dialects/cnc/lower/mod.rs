@@ -19,11 +19,9 @@ use crate::error::{Error, Result};
 use crate::hashing::{HashMap, HashSet};
 use crate::ir::tree::{Function, NodeId, Unit};
 use crate::ir::{TreeBuilder, Variable};
-use crate::source::Span;
+use crate::source::{Doubt, Span};
 use crate::syntax::{Id, Symbol, SyntaxTree};
 
-/// Each search for a similar name goes through all names, so a source gets only so many.
-const MAX_SUGGESTIONS: u32 = 8;
 /// What an error that waits to be reached takes, in the tree and in the code.
 const BYTES_PER_ERROR: usize = 512;
 
@@ -37,7 +35,7 @@ struct Lowering<'a> {
     functions: Vec<Rc<Function>>,
     /// The variables that are assigned earlier in the text.
     assigned: HashSet<*const Variable>,
-    suggestions_left: u32,
+    doubts: Vec<Doubt>,
     body: Body<'a>,
 }
 
@@ -57,7 +55,7 @@ pub(super) fn lower(compilation: &Compilation, syntax: &SyntaxTree<Node>, statem
         declared: HashMap::default(),
         functions: Vec::new(),
         assigned: HashSet::default(),
-        suggestions_left: MAX_SUGGESTIONS,
+        doubts: Vec::new(),
         body: Body { tree: TreeBuilder::new(0, syntax.node_count()), ..Body::default() },
     };
     for &statement in statements {
@@ -67,6 +65,7 @@ pub(super) fn lower(compilation: &Compilation, syntax: &SyntaxTree<Node>, statem
     }
     let span = statements.last().map(|&last| syntax.span(last)).unwrap_or_default();
     let root = lowering.sequence(statements, true, span)?;
+    compilation.source.keep_doubts(lowering.doubts);
     let main = lowering.body.tree.finish(root, compilation.source_id, compilation.mode);
     Ok(Unit { main: Rc::new(main), functions: lowering.functions })
 }
@@ -95,12 +94,6 @@ impl<'a> Lowering<'a> {
     fn fail(&mut self, error: Error, span: Span) -> Result<NodeId> {
         self.compilation.heap.take(BYTES_PER_ERROR)?;
         Ok(self.body.tree.fail(error, span))
-    }
-
-    fn may_suggest(&mut self) -> bool {
-        let left = self.suggestions_left;
-        self.suggestions_left = left.saturating_sub(1);
-        left > 0
     }
 
     fn value(&mut self, id: Id) -> Result<NodeId> {

@@ -5,17 +5,13 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::Lowering;
-use crate::compilation::nearest;
 use crate::dialects::cnc::builtins;
-use crate::dialects::cnc::syntax::Node;
-use crate::error::{Error, Result, error, quoted};
-use crate::ir::Variable;
+use crate::dialects::cnc::syntax::{LEXICON, Node};
+use crate::error::{Result, error, quoted};
 use crate::ir::tree::{NodeId, Target};
+use crate::similar::{Similar, did_you_mean};
 use crate::source::Span;
 use crate::syntax::{Id, Symbol};
-
-/// A larger context is not searched for a similar name.
-const MAX_COMPARED_VARIABLES: usize = 1024;
 
 impl Lowering<'_> {
     /// An unset variable reads as none. For an operator that is certain to refuse none, given as `refuser` with its
@@ -26,9 +22,14 @@ impl Lowering<'_> {
             return Ok(self.body.tree.read(Target::Local(local), span));
         }
         let variable = self.compilation.declare(self.text(span))?;
+        if !self.compilation.exists(&variable) && !self.assigned.contains(&Rc::as_ptr(&variable)) {
+            self.doubt(span, refuser.is_some());
+        }
         let otherwise = match refuser.filter(|_| !self.compilation.exists(&variable)) {
             Some((operator, operation)) => {
-                let error = self.unset_operand(&variable, operator);
+                let (shown, operator) = (quoted(&variable.name), operator.text);
+                let error =
+                    error!(Type, "{shown} is not set, so it is none, and `{operator}` cannot take none");
                 self.fail(error, operation)?
             }
             None => self.body.tree.none(span),
@@ -57,31 +58,26 @@ impl Lowering<'_> {
         false
     }
 
-    fn is_known(&self, variable: &Rc<Variable>) -> bool {
-        self.compilation.exists(variable) || self.assigned.contains(&Rc::as_ptr(variable))
-    }
-
-    fn unset_operand(&mut self, variable: &Rc<Variable>, operator: &Symbol) -> Error {
-        let name = &*variable.name;
-        let error = error!(
-            Type,
-            "{} is not set, so it is none, and `{}` cannot take none",
-            quoted(name),
-            operator.text
-        );
-        let namespace = self.compilation.namespace;
-        let may_be_a_slip = !self.is_known(variable) && namespace.resolver().is_none();
-        if !may_be_a_slip || namespace.declared_count() > MAX_COMPARED_VARIABLES || !self.may_suggest() {
-            return error;
+    /// Keeps what an unknown name may have been meant to be, for whatever refuses the none that it reads as.
+    fn doubt(&mut self, span: Span, is_named_already: bool) {
+        if self.compilation.namespace.resolver().is_some() || !self.compilation.may_search() {
+            return;
         }
-        let mut known = namespace.declared_names();
-        known.retain(|other| namespace.declared(other).is_some_and(|other| self.is_known(&other)));
-        let similar =
-            nearest(name, known.iter().map(String::as_str).chain(self.body.scopes.names())).map(quoted);
-        let function = || builtins::find(&name.to_ascii_lowercase()).map(|builtin| quoted(builtin.signature));
-        error.noting(
-            similar.or_else(function).map(|other| format!("; did you mean {other}?")).unwrap_or_default(),
-        )
+        let (name, text) = (self.text(span), self.compilation.source.text());
+        let mut similar = Similar::new(name);
+        self.compilation.offer_variables(&mut similar, &self.assigned);
+        similar.offer_all(self.body.scopes.names());
+        let hint = match builtins::find(similar.wanted()) {
+            Some(builtin) if similar.best().is_none() => did_you_mean(Some(builtin.signature)),
+            _ => LEXICON.variable_hint(&mut similar),
+        };
+        let hint = match LEXICON.library_hint(text, span.end as usize) {
+            Some(hint) => hint,
+            None if hint.is_empty() => return,
+            None if is_named_already => hint,
+            None => format!("; there is no variable {}{hint}", quoted(name)),
+        };
+        self.doubts.push((span, hint));
     }
 
     pub(super) fn write(&mut self, name: Id, value: NodeId, span: Span) -> Result<NodeId> {

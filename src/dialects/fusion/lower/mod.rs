@@ -33,7 +33,6 @@ struct Lowering<'a> {
     latest: Definitions,
     /// The globals that are assigned earlier in the text.
     assigned: HashSet<*const Variable>,
-    suggestions_made: u32,
     tree: TreeBuilder,
     /// Absent at the top level.
     defining: Option<Defining>,
@@ -72,7 +71,6 @@ impl<'a> Lowering<'a> {
             functions: Vec::new(),
             latest: Definitions::default(),
             assigned: HashSet::default(),
-            suggestions_made: 0,
             tree: TreeBuilder::new(0, syntax.node_count()),
             defining: None,
             locals: Locals::default(),

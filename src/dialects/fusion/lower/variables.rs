@@ -5,21 +5,17 @@ use std::rc::Rc;
 
 use super::Lowering;
 use super::locals::Slot;
-use crate::compilation::{nearest, unknown_name};
+use crate::compilation::unknown_name;
 use crate::dialects::fusion::builtins;
-use crate::dialects::fusion::syntax::Node;
+use crate::dialects::fusion::syntax::{LEXICON, Node};
 use crate::dialects::fusion::texts::{APPEND, APPEND_JOINED};
 use crate::dialects::lower_case;
 use crate::error::{Error, Result, quoted};
 use crate::ir::tree::{NodeId, Target, VariableId};
 use crate::ir::{Operation, Variable};
+use crate::similar::Similar;
 use crate::source::Span;
 use crate::syntax::{Id, Symbol};
-
-/// A missing variable is an error only when it is read, but the search for what was meant is made when compiling.
-/// So a source gets this many, among so many variables at most.
-const MAX_SUGGESTIONS: u32 = 16;
-const MAX_SEARCHED_VARIABLES: usize = 1024;
 
 /// The nodes for a name that may be a local or a global, beyond what its token paid for.
 const BYTES_PER_DOUBT: usize = 640;
@@ -49,34 +45,28 @@ impl<'a> Lowering<'a> {
 
     fn read_global(&mut self, name: &str, span: Span) -> Result<NodeId> {
         let variable = self.compilation.declare(name)?;
-        let wants_suggestion = !self.is_expected(&variable)
-            && !self.compilation.is_listing()
-            && self.suggestions_made < MAX_SUGGESTIONS;
-        self.suggestions_made += u32::from(wants_suggestion);
+        // A missing variable is an error only when it is read, but what was meant is sought now.
+        let wants_suggestion = !self.is_expected(&variable) && self.compilation.may_search();
         let otherwise = wants_suggestion.then(|| self.tree.fail(self.missing(name, span), span));
         let variable = self.tree.variable(&variable);
         Ok(self.tree.read_variable(variable, otherwise, span))
     }
 
     fn missing(&self, name: &str, span: Span) -> Error {
-        let namespace = self.compilation.namespace;
-        let mut known = if namespace.declared_count() <= MAX_SEARCHED_VARIABLES {
-            namespace.declared_names()
-        } else {
-            Vec::new()
-        };
-        known.retain(|other| namespace.declared(other).is_some_and(|variable| self.is_expected(&variable)));
-        known.extend(self.locals.names().map(str::to_owned));
-        if self.compilation.source.text()[span.end as usize..].trim_start().starts_with('(') {
-            known.extend(builtins::with_those_of(namespace));
-            known.extend(self.latest.function_names().map(str::to_owned));
-            unknown_name("function or variable", name, nearest(name, &known))
+        let (text, end, written) = (self.compilation.source.text(), span.end as usize, self.text(span));
+        let is_called = text[end..].trim_start().starts_with('(');
+        let mut similar = if is_called { Similar::function(name) } else { Similar::new(name) };
+        self.compilation.offer_variables(&mut similar, &self.assigned);
+        similar.offer_all(self.locals.names());
+        let hint = if is_called {
+            self.latest.offer_functions(&mut similar);
+            LEXICON.function_hint(&mut similar, Some(self.compilation.namespace))
         } else if self.is_redefined(name) || builtins::names().any(|builtin| builtin == name) {
-            unknown_name("variable", name, None::<&str>)
-                .noting(format!("; to call the function, write {}", quoted(&format!("{name}(...)"))))
+            format!("; to call the function, write {}", quoted(&format!("{name}(...)")))
         } else {
-            unknown_name("variable", name, nearest(name, &known))
-        }
+            LEXICON.library_hint(text, end).unwrap_or_else(|| LEXICON.variable_hint(&mut similar))
+        };
+        unknown_name(if is_called { "function or variable" } else { "variable" }, written, &hint)
     }
 
     pub(super) fn assign(&mut self, operator: &Symbol, named: Span, value: Id, span: Span) -> Result<NodeId> {

@@ -30,7 +30,6 @@ struct Lowering<'a> {
     tree: TreeBuilder,
     /// The variables that are assigned earlier in the text.
     assigned: HashSet<*const Variable>,
-    suggestions_sought: u32,
 }
 
 pub(super) fn lower(
@@ -40,14 +39,7 @@ pub(super) fn lower(
     statements: &[Id],
 ) -> Result<Unit> {
     let tree = TreeBuilder::new(0, syntax.node_count());
-    let mut lowering = Lowering {
-        compilation,
-        syntax,
-        declarations,
-        tree,
-        assigned: HashSet::default(),
-        suggestions_sought: 0,
-    };
+    let mut lowering = Lowering { compilation, syntax, declarations, tree, assigned: HashSet::default() };
     let mut lowered = declarations
         .values()
         .map(|declaration| lowering.declare(declaration))

@@ -3,20 +3,15 @@
 use std::rc::Rc;
 
 use super::Lowering;
-use crate::compilation::{nearest, unknown_name};
+use crate::compilation::unknown_name;
 use crate::dialects::lower_case;
-use crate::dialects::obse::builtins;
 use crate::dialects::obse::declarations::{Declaration, Declared};
-use crate::dialects::obse::parse::hints::outside_dialect;
+use crate::dialects::obse::parse::LEXICON;
 use crate::error::{Error, Result, error, quoted};
 use crate::ir::Variable;
 use crate::ir::tree::{NodeId, Target};
+use crate::similar::Similar;
 use crate::source::Span;
-
-/// An unknown name is an error only when it is reached, so its suggestion is sought for every source that may never
-/// need it. These bound that work: the names of one source, and the variables of a context that is searched.
-const MOST_SUGGESTIONS: u32 = 8;
-const MOST_CANDIDATES: usize = 1024;
 
 impl Lowering<'_> {
     fn find(&self, name: Span) -> Result<(Rc<Variable>, Option<Declared>)> {
@@ -44,19 +39,18 @@ impl Lowering<'_> {
     }
 
     /// The error for an unknown name, if there is more to say than that it has no value.
-    fn advice(&mut self, name: &str) -> Option<Error> {
-        let namespace = self.compilation.namespace;
-        self.suggestions_sought += 1;
-        if self.suggestions_sought > MOST_SUGGESTIONS || namespace.declared_count() > MOST_CANDIDATES {
+    fn advice(&self, name: &str) -> Option<Error> {
+        if !self.compilation.may_search() {
             return None;
         }
-        if let Some(note) = outside_dialect(name) {
-            return Some(unknown_name("variable", name, None::<&str>).noting(format!("; {note}")));
-        }
-        let mut variables = namespace.declared_names();
-        variables.retain(|other| namespace.declared(other).is_some_and(|variable| self.is_known(&variable)));
-        let known = variables.iter().map(String::as_str).chain(builtins::all().map(|command| command.name));
-        nearest(name, known).map(|other| unknown_name("variable", name, Some(other)))
+        let mut similar = Similar::new(name);
+        self.compilation.offer_variables(&mut similar, &self.assigned);
+        // A call needs no brackets, so the name may have been meant as a function's.
+        let hint = match similar.best() {
+            None => LEXICON.function_hint(&mut similar, Some(self.compilation.namespace)),
+            Some(_) => similar.hint(),
+        };
+        (!hint.is_empty()).then(|| unknown_name("variable", name, &hint))
     }
 
     /// The variable as something to change, with its declared type.

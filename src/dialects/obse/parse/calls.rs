@@ -103,6 +103,7 @@ impl Parser<'_, Obse<'_>> {
         }
         self.grammar.awaits_argument = outer;
         if arity.allows(arguments.len()) {
+            self.grammar.last_call = Some((function, name, self.previous.span.end));
             return Ok(arguments);
         }
         let mut error = arity.mismatch(signature, arguments.len()).at(name.to(self.previous.span));

@@ -1,66 +1,71 @@
 //! What to add to a syntax error: the fix, or that the construct is outside the dialect.
 
-use super::Obse;
-use super::calls::only_starts_operand;
-use crate::compilation::nearest;
-use crate::dialects::lower_case;
+use super::calls::{Function, only_starts_operand};
+use super::{LEXICON, Obse};
 use crate::dialects::obse::builtins;
 use crate::error::quoted;
-use crate::syntax::Parser;
+use crate::similar::Similar;
+use crate::syntax::{Parser, habits};
 
-/// What to say of a word of the original language that is only a name here.
-pub(in crate::dialects::obse) fn outside_dialect(word: &str) -> Option<&'static str> {
-    Some(match &*lower_case(word) {
-        "set" => "`set ... to` is outside this dialect: write `let x := value`",
-        "begin" | "end" | "scn" | "scriptname" => {
-            "script headers and `begin`/`end` blocks are outside this dialect"
-        }
-        "ref" | "reference" => "references are outside this dialect",
-        "call" | "function" | "setfunctionvalue" | "return" => {
-            "user-defined functions and `return` are outside this dialect: the last statement gives the result"
-        }
+pub(super) const HABITS: &str = habits! {
+    "set" => "`set ... to` is outside this dialect: write `let x := value`",
+    "begin end scn scriptname" => "script headers and `begin`/`end` blocks are outside this dialect",
+    "ref reference" => "references are outside this dialect",
+    "call function setfunctionvalue return" =>
+        "user-defined functions and `return` are outside this dialect: the last statement gives the result",
+    "." => "references and quest variables, as in `a.b`, are outside this dialect; for an element, write `a->b`",
+    // It is more likely to be meant between arguments.
+    "0,0" => "",
+    "mod" => "write `%`, or call `fmod`",
+    "then do" => "a condition ends with its line",
+    "elif elsif" => "write `elseif`",
+    "null nil none" => "write `ar_Null`",
+    "pi π" => "write `racos -1`",
+    "² ³" => "for a power, write `^`",
+    "++ --" => "write `+= 1` or `-= 1`",
+    "// /*" => "a comment starts with `;`",
+    "? min max" => "this dialect lacks it, so compare with `if`",
+    "var local" => "a variable is declared with its type, as in `float x`",
+};
+
+pub(super) fn hint(parser: &Parser<Obse>) -> Option<&'static str> {
+    let before = parser.text(parser.previous.span);
+    Some(match parser.token.symbol()?.text {
+        "if" if parser.previous.is("else") => "write `elseif`",
+        "if" if before.eq_ignore_ascii_case("end") => "write `endif`",
+        "let" => "`let` can only start a line",
         _ => return None,
     })
 }
 
-fn operator_for(word: &str) -> Option<&'static str> {
-    Some(match &*lower_case(word) {
-        "and" => "write `&&`",
-        "or" => "write `||`",
-        "not" => "write `!`",
-        "mod" => "write `%`, or call `fmod`",
-        "then" | "do" => "a condition ends with its line",
+pub(super) fn guess(parser: &Parser<Obse>) -> Option<String> {
+    let (token, previous, grammar) = (&parser.token, &parser.previous, &parser.grammar);
+    let is_argument = only_starts_operand(token);
+    if is_argument && grammar.last_variable.is_some_and(|name| name.start == previous.span.start) {
+        return Some(no_function(parser, parser.text(previous.span)));
+    }
+    let guess = match grammar.last_call {
+        Some((function, name, end)) if end == previous.span.end && (is_argument || token.is(",")) => {
+            let (signature, arity) = match function {
+                Function::Builtin(command) => (command.signature, command.arity),
+                Function::Host(arity) => (parser.text(name), arity),
+            };
+            return Some(format!("; {} takes {arity}", quoted(signature)));
+        }
+        _ if token.is(",") => "; a call has no brackets around its arguments, as in `pow 2, 3`",
+        _ if token.is("+") => "; there is no prefix `+`",
         _ => return None,
-    })
-}
-
-pub(super) fn hint(parser: &Parser<Obse>) -> Option<String> {
-    let (token, previous) = (&parser.token, &parser.previous);
-    let variable = parser.grammar.last_variable.filter(|name| name.start == previous.span.start);
-    let variable = variable.filter(|_| only_starts_operand(token)).map(|name| parser.text(name));
-    let fixed = match token.symbol().map_or("", |symbol| symbol.text) {
-        "if" if previous.is("else") => Some("write `elseif`"),
-        "," => Some(
-            "a call has no brackets around its arguments, as in `pow 2, 3`, and takes only as many as it has parameters",
-        ),
-        "let" => Some("`let` can only start a line"),
-        "+" if !previous.is_name() => Some("there is no prefix `+`"),
-        _ => variable
-            .and_then(|name| outside_dialect(name).or_else(|| operator_for(name)))
-            .or_else(|| operator_for(parser.text(token.span))),
     };
-    fixed.map(str::to_owned).or_else(|| Some(no_function(parser, variable?)))
+    Some(guess.to_owned())
 }
 
 fn no_function(parser: &Parser<Obse>, name: &str) -> String {
-    let hosts = parser.compilation.namespace.function_names();
-    let known = builtins::all().map(|command| command.name).chain(hosts.iter().map(String::as_str));
-    let shown = quoted(name);
-    if known.clone().any(|function| function.eq_ignore_ascii_case(name)) {
-        return format!("the variable {shown} hides the function of that name");
+    let (shown, namespace) = (quoted(name), parser.compilation.namespace);
+    let mut similar = Similar::function(name);
+    let hint = LEXICON.function_hint(&mut similar, Some(namespace));
+    if builtins::find(name).is_some() || namespace.function(similar.wanted()).is_some() {
+        return format!("; the variable {shown} hides the function of that name");
     }
-    match nearest(name, known) {
-        Some(other) => format!("there is no function {shown}; did you mean {}?", quoted(other)),
-        None => format!("there is no function {shown}, and game commands are outside this dialect"),
-    }
+    let hint = if hint.is_empty() { ", and game commands are outside this dialect" } else { &hint };
+    format!("; there is no function {shown}{hint}")
 }

@@ -2,7 +2,7 @@
 
 mod calls;
 mod expressions;
-pub(super) mod hints;
+mod hints;
 mod statements;
 pub(super) mod tokens;
 
@@ -11,7 +11,7 @@ use std::borrow::Cow;
 use indexmap::IndexMap;
 use smallvec::SmallVec;
 
-use super::builtins::Command;
+use super::builtins::{self, Command};
 use super::declarations::Declaration;
 use super::operators::*;
 use super::stores::Update;
@@ -80,10 +80,11 @@ static SYMBOLS: &[Symbol] = &[
     Symbol::new("false"),
 ];
 
-static LEXICON: Lexicon = Lexicon::new(SYMBOLS, &[Comment::Line(";")])
+pub(super) static LEXICON: Lexicon = Lexicon::new(SYMBOLS, &[Comment::Line(";")])
     .ignoring_case()
     .line_ends(LineEnds::LineFeedTokens)
-    .literals_at(".\"=");
+    .literals_at(".\"=")
+    .advising(hints::HABITS, |similar| similar.offer_all(builtins::all().map(|command| command.name)));
 
 /// Brackets leave no node, so a node's own span may be wider than the token that it names.
 #[derive(Clone, Copy)]
@@ -129,6 +130,8 @@ pub(super) struct Obse<'a> {
     awaits_argument: bool,
     /// The last name that was taken as a variable, for hints.
     last_variable: Option<Span>,
+    /// The last call's function, its name, and where the call ends, for hints.
+    last_call: Option<(calls::Function, Span, u32)>,
 }
 
 impl Grammar for Obse<'_> {
@@ -151,7 +154,11 @@ impl Grammar for Obse<'_> {
         parser.binary(left, infix)
     }
 
-    fn hint(parser: &Parser<Self>) -> Option<String> {
+    fn hint(parser: &Parser<Self>) -> Option<&'static str> {
         hints::hint(parser)
+    }
+
+    fn guess(parser: &Parser<Self>) -> Option<String> {
+        hints::guess(parser)
     }
 }

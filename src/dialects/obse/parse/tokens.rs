@@ -17,14 +17,12 @@ pub(super) fn literal(rest: &str, at: usize, previous: &Token) -> Result<Option<
             Some(len) if rest.as_bytes()[1 + len] == b'"' => Ok(Some((TokenKind::String, len + 2))),
             _ => Err(unclosed_string("\"", first)),
         },
-        [b'=', after @ ..] if after.first() != Some(&b'=') => {
-            Err(error!(Syntax, "a lone `=` means nothing; write `:=` to assign, or `==` to compare").at(first))
+        // The `=` of `===`, `!==` or `=<` has a fix of its own.
+        [b'=', b'<' | b'>', ..] => Ok(None),
+        [b'=', after @ ..] if after.first() != Some(&b'=') && !previous.is("==") && !previous.is("!=") => {
+            Err(error!(Syntax, "a lone `=` means nothing; write `:=` to assign, or `==` to compare")
+                .at(first))
         }
-        [b'.', ..] if previous.is_name() => Err(error!(
-            Syntax,
-            "references and quest variables, as in `a.b`, are outside this dialect; for an element, write `a->b`"
-        )
-        .at(first)),
         _ => Ok(None),
     }
 }

@@ -8,7 +8,8 @@ use crate::dialects::ptc::arrays::{
     self, CREATED, IMPLICIT_SIZE, LOCATE, NEW, NUMBER_ELEMENT, STORE_NUMBER, STORE_STRING, STRING_ELEMENT,
 };
 use crate::dialects::ptc::strings::{AFTER_STORE, BEFORE_STORE};
-use crate::error::Result;
+use crate::dialects::ptc::syntax::function_hint;
+use crate::error::{Result, error, quoted};
 use crate::ir::tree::{NodeId, Target, VariableId};
 use crate::ir::{Operation, Shape, Variable};
 use crate::source::Span;
@@ -72,8 +73,19 @@ impl Lowering<'_> {
         })
     }
 
-    fn subscripts(&mut self, ids: &[Id], what: &str) -> Result<Lowered> {
-        ids.iter().map(|&id| self.number(id, what)).collect()
+    fn subscripts(&mut self, array: Id, ids: &[Id], what: &str) -> Result<Lowered> {
+        let (name, namespace) = (self.text(array), self.compilation.namespace);
+        let lower = |&id: &Id| {
+            let Typed { node, ty } = self.expression(id)?;
+            if ty == Type::Number {
+                return Ok(node);
+            }
+            let (shown, hint) = (quoted(name), function_hint(name, Some(namespace)));
+            let fix = if hint.is_empty() { "; `VAL` reads a number from a string" } else { &hint };
+            Err(error!(Type, "{shown} is an array, so {what} must be a number, not a string{fix}")
+                .at(self.syntax.span(id)))
+        };
+        ids.iter().map(lower).collect()
     }
 
     /// Nodes that keep each value in a local, and nodes that read those.
@@ -121,7 +133,7 @@ impl Lowering<'_> {
 
     pub(super) fn read_element(&mut self, name: Id, subscripts: &[Id], span: Span) -> Result<Typed> {
         let (array, ty) = (self.array(name, span)?, Type::of_name(self.text(name)));
-        let subscripts = self.subscripts(subscripts, "a subscript")?;
+        let subscripts = self.subscripts(name, subscripts, "a subscript")?;
         let operation = if ty == Type::String { &STRING_ELEMENT } else { &NUMBER_ELEMENT };
         Ok(Typed { node: self.at_element(operation, &array, &subscripts), ty })
     }
@@ -136,7 +148,7 @@ impl Lowering<'_> {
     ) -> Result<NodeId> {
         self.pay_for_nodes(2 * NODES_PER_ARRAY_USE)?;
         let array = self.array(name, span)?;
-        let subscripts = self.subscripts(subscripts, "a subscript")?;
+        let subscripts = self.subscripts(name, subscripts, "a subscript")?;
         let (mut steps, subscripts) = self.held(&subscripts);
         steps.push(self.at_element(&LOCATE, &array, &subscripts));
         let calls_before = self.host_calls;
@@ -162,7 +174,7 @@ impl Lowering<'_> {
     pub(super) fn dimension(&mut self, name: Id, sizes: &[Id], span: Span) -> Result<NodeId> {
         self.pay_for_nodes(NODES_PER_ARRAY_USE)?;
         let array = self.array(name, span)?;
-        let sizes = self.subscripts(sizes, "an array's size")?;
+        let sizes = self.subscripts(name, sizes, "an array's size")?;
         let (mut steps, sizes) = self.held(&sizes);
         if let Some(created) = array.created {
             let no = self.tree.float(0.0, span);

@@ -4,36 +4,17 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::{Body, Lowered, Lowering};
-use crate::compilation::{nearest, unknown_name};
+use crate::compilation::unknown_name;
 use crate::dialects::builtin::Builtin;
 use crate::dialects::standard::DECIMAL_COMMA;
 use crate::dialects::standard::builtins::{self, vectors};
-use crate::dialects::standard::syntax::Node;
+use crate::dialects::standard::syntax::{LEXICON, Node};
 use crate::error::{Error, Result, error, quoted};
 use crate::ir::Arity;
 use crate::ir::tree::{Local, NodeId};
+use crate::similar::Similar;
 use crate::source::Span;
 use crate::syntax::Id;
-
-/// What other languages call the built-ins.
-const OTHER_NAMES: &[(&str, &str)] = &[
-    ("mod", "fmod"),
-    ("power", "pow"),
-    ("mix", "lerp"),
-    ("mean", "avg"),
-    ("average", "avg"),
-    ("ceiling", "ceil"),
-    ("int", "trunc"),
-    ("fabs", "abs"),
-    ("sgn", "sign"),
-    ("rand", "random"),
-    ("size", "len"),
-    ("count", "len"),
-    ("push", "append"),
-    ("tostring", "str"),
-    ("tonumber", "num"),
-    ("iif", "if"),
-];
 
 impl<'a> Lowering<'a> {
     fn callee_name(&self, callee: Id) -> Cow<'a, str> {
@@ -124,22 +105,15 @@ impl<'a> Lowering<'a> {
     }
 
     fn unknown_function(&self, name: &str) -> Error {
-        let last_part = name.rsplit('.').next().unwrap_or(name).to_lowercase();
-        let known: Vec<String> =
-            (builtins::all().map(|builtin| builtin.operation.name.to_owned()).chain(["if".to_owned()]))
-                .chain(self.declared.keys().map(|name| name.to_string()))
-                .chain(self.compilation.namespace.function_names())
-                .collect();
-        let by_habit = OTHER_NAMES.iter().find(|(theirs, _)| *theirs == last_part).map(|(_, ours)| *ours);
-        let by_last_part = known.iter().find(|other| **other == last_part).map(String::as_str);
-        let suggestion = by_last_part.or(by_habit).or_else(|| nearest(name, &known).map(String::as_str));
-        let error = unknown_name("function", name, suggestion);
-        match last_part.as_str() {
-            _ if self.names_a_variable(name) => error
-                .noting(format!("; to multiply the variable, write {}", quoted(&format!("{name} * (...)")))),
-            "and" | "or" | "xor" => error.noting(format!("; write `a {last_part} b`")),
-            _ => error,
+        let mut similar = Similar::function(name);
+        similar.offer_all(self.declared.keys().map(|name| &**name));
+        let mut hint = LEXICON.function_hint(&mut similar, Some(self.compilation.namespace));
+        if self.names_a_variable(name) {
+            hint += &format!("; to multiply the variable, write {}", quoted(&format!("{name} * (...)")));
+        } else if let word @ ("and" | "or" | "xor") = similar.wanted() {
+            hint = format!("; write `a {word} b`");
         }
+        unknown_name("function", name, &hint)
     }
 
     fn signature(&self, names: &[Id]) -> String {

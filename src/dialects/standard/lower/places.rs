@@ -4,7 +4,7 @@ use std::f64::consts::{E, PI, TAU};
 use std::rc::Rc;
 
 use super::{Lowered, Lowering};
-use crate::compilation::{nearest, unknown_name};
+use crate::compilation::unknown_name;
 use crate::dialects::standard::access::{INDEX, SLICE, STORE};
 use crate::dialects::standard::builtins::{self, collections};
 use crate::dialects::standard::fold_name;
@@ -12,6 +12,7 @@ use crate::dialects::standard::syntax::{LEXICON, Node};
 use crate::error::{Error, Result, quoted};
 use crate::ir::tree::{Kind, NodeId, Target};
 use crate::ir::{AXES, Variable};
+use crate::similar::Similar;
 use crate::source::Span;
 use crate::syntax::{Id, Symbol};
 use crate::value::Value;
@@ -150,31 +151,33 @@ impl<'a> Lowering<'a> {
         Ok((value.ok_or_else(|| Error::internal("a name has no parts"))?, members.len()))
     }
 
+    fn similar_variable<'n>(&self, mut similar: Similar<'n>) -> Similar<'n> {
+        self.compilation.offer_variables(&mut similar, &self.assigned);
+        similar.offer_all(self.body.scopes.names());
+        similar.offer_all(CONSTANTS.iter().map(|(name, _)| *name));
+        similar
+    }
+
     fn unknown_variable(&self, name: Id, members: &[Id]) -> Error {
         let (plain, whole) = (self.name(name), self.dotted(name, members));
-        let mut known = self.compilation.namespace.declared_names();
-        known.retain(|other| self.known_variable(other).is_some());
-        known.extend(
-            self.body.scopes.names().chain(CONSTANTS.iter().map(|(name, _)| *name)).map(str::to_owned),
-        );
-        let last_part = members.last().map(|&member| self.name(member).to_lowercase());
-        let error = if let Some(other) = nearest(&whole, &known) {
-            unknown_name("variable", &whole, Some(other))
-        } else if let Some(other) = nearest(&plain, &known) {
-            return unknown_name("variable", &plain, Some(other)).at(self.syntax.span(name));
-        } else if builtins::find(&whole).is_some()
+        let mut similar = self.similar_variable(Similar::new(&whole));
+        if similar.best().is_none() && !members.is_empty() {
+            similar = self.similar_variable(Similar::new(&plain));
+            if similar.best().is_some() {
+                return unknown_name("variable", &plain, &similar.hint()).at(self.syntax.span(name));
+            }
+            // Such as `Math.PI`.
+            similar = self.similar_variable(Similar::function(&whole));
+        }
+        let is_function = builtins::find(&whole).is_some()
             || self.declared.contains_key(&*whole)
-            || self.compilation.namespace.function(&whole).is_some()
-        {
-            unknown_name("variable", &whole, None::<&str>)
-                .noting(format!("; to call the function, write {}", quoted(&format!("{whole}(...)"))))
+            || self.compilation.namespace.function(&whole).is_some();
+        let hint = if is_function && similar.best().is_none() {
+            format!("; to call the function, write {}", quoted(&format!("{whole}(...)")))
         } else {
-            let constant = last_part.filter(|part| CONSTANTS.iter().any(|(known, _)| known == part));
-            let keyword = LEXICON.keyword_in_any_case(&whole).map(|_| whole.to_lowercase());
-            let none = matches!(&*whole, "null" | "nil" | "undefined").then(|| "none".to_owned());
-            unknown_name("variable", &whole, constant.or(keyword).or(none))
+            LEXICON.variable_hint(&mut similar)
         };
-        error.at(self.span_through(name, members))
+        unknown_name("variable", &whole, &hint).at(self.span_through(name, members))
     }
 
     fn key(&mut self, step: Id) -> Result<NodeId> {

@@ -205,3 +205,10 @@ fn a_scripts_error_has_its_own_kind_and_keeps_earlier_effects() {
         );
     });
 }
+
+#[test]
+fn a_fault_in_an_earlier_sources_function_is_placed_at_the_call() {
+    let context = context();
+    context.eval_value("function Inverse(v) { 1 / v }").unwrap();
+    assert_eq!(super::failure(&context, "2 * Inverse(0)").span(), Some(4..14));
+}
