@@ -2,14 +2,14 @@
 //!
 //! The arguments of a [`Loop`](super::Loop) stay where they arrive, with the row in `rdx`. `r9` is the scratch less
 //! the block's first row, so that the row indexes a slot. Each loop is made for eight rows a turn where it can be, for
-//! four, and for the last few, with one row in every lane.
+//! four, and for the last few, with one row in every lane. Before those comes one that streams long columns.
 
 use std::mem::offset_of;
 
 use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler};
 
-use super::encode::{LOAD, Last, STORE, UNUSED, VBROADCASTSD};
+use super::encode::{LOAD, Last, STORE, STORE_PAST_CACHE, UNUSED, VBROADCASTSD};
 use super::graph::{Graph, Id, Node};
 use super::stages::{Schedule, Stage};
 use super::{Layout, MAX_SPILLS, Scratch, WIDEST};
@@ -19,6 +19,7 @@ use crate::columns::{Column, Element};
 pub(super) const SPARE: u8 = 15;
 /// The uniforms that get a register for a whole loop. The others are loaded when they are needed.
 const MAX_PINNED: u8 = 8;
+const PREFETCH_BYTES: i32 = 4096;
 
 pub(super) type Assembler = VecAssembler<X64Relocation>;
 
@@ -29,6 +30,7 @@ pub(super) struct Emitter<'a> {
     inputs: &'a [Layout],
     /// The rows of a turn.
     pub width: usize,
+    is_streaming: bool,
     /// The node in each register, and after those in each of the scratch's spills.
     holders: [Option<Id>; SPARE as usize + MAX_SPILLS],
     /// The registers below this hold uniforms.
@@ -52,6 +54,7 @@ pub(super) fn assemble(
         schedule,
         inputs,
         width: widest,
+        is_streaming: false,
         holders: [None; _],
         pinned: 0,
         last_reader: vec![0; graph.nodes.len()],
@@ -97,12 +100,19 @@ impl Emitter<'_> {
             self.last_reader[graph.failing.unwrap_or(graph.result)] = Id::MAX;
         }
         let exit = self.code.new_dynamic_label();
-        for width in [8, 4, 1] {
+        for (width, is_streaming) in [(self.width, true), (8, false), (4, false), (1, false)] {
             if width > self.width {
                 continue;
             }
             let (head, done) = (self.code.new_dynamic_label(), self.code.new_dynamic_label());
-            self.width = width;
+            (self.width, self.is_streaming) = (width, is_streaming);
+            if is_streaming {
+                asm!(self; cmp BYTE [rsi + offset_of!(Scratch, streams) as i32], 0; je =>done);
+                if output == Some(DOUBLES) {
+                    // A store past the cache must be aligned.
+                    asm!(self; lea rax, [r8 + rdx * 8]; test eax, 8 * width as i32 - 1; jnz =>done);
+                }
+            }
             self.holders[self.pinned.into()..].fill(None);
             asm!(self; lea r10, [rcx - width as i32]; cmp rdx, r10; jg =>done; .align 32; =>head);
             for &id in ops {
@@ -125,7 +135,11 @@ impl Emitter<'_> {
         let result = self.in_register(self.graph.result, &[])?;
         self.row_offset(output);
         asm!(self; add rax, r8);
-        self.store(result, output);
+        if self.is_streaming && output == DOUBLES {
+            self.vector(STORE_PAST_CACHE, result, UNUSED, Last::AtRax);
+        } else {
+            self.store(result, output);
+        }
         Some(())
     }
 
@@ -180,6 +194,9 @@ impl Emitter<'_> {
                 self.row_offset(self.inputs[index]);
                 let data = i32::try_from(index * size_of::<Column>() + offset_of!(Column, data)).ok()?;
                 asm!(self; add rax, [rdi + data]);
+                if self.is_streaming && self.inputs[index].stride > 0 {
+                    asm!(self; prefetcht0 [rax + PREFETCH_BYTES]);
+                }
                 self.load(to, self.inputs[index]);
             }
             (_, Some(slot)) => {

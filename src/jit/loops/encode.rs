@@ -25,6 +25,7 @@ pub(super) const fn on_doubles(opcode: u8) -> Vector {
 
 pub(super) const LOAD: Vector = on_doubles(0x10);
 pub(super) const STORE: Vector = on_doubles(0x11);
+pub(super) const STORE_PAST_CACHE: Vector = on_doubles(0x2b);
 pub(super) const VBROADCASTSD: Vector = Vector { map: 2, ..on_doubles(0x19) };
 pub(super) const VCMPPD: Vector = on_doubles(0xc2);
 pub(super) const VCVTDQ2PD: Vector = Vector { prefix: 2, wide: false, ..on_doubles(0xe6) };

@@ -30,6 +30,8 @@ const WIDEST: usize = 8;
 const MAX_UNIFORMS: usize = 512;
 const MAX_SPILLS: usize = 64;
 const SLOT_NUMBERS: usize = 2048;
+/// From here on a column of doubles outgrows a core's own caches, so inputs are fetched ahead and the output goes past them.
+const STREAMED_ROWS: usize = if cfg!(test) { 100 } else { 1 << 19 };
 
 /// What a loop keeps beside its registers.
 #[repr(C, align(64))]
@@ -38,6 +40,7 @@ struct Scratch {
     spills: [[f64; WIDEST]; MAX_SPILLS],
     /// What passes from one stage to the next, for the rows of a block.
     slots: [f64; SLOT_NUMBERS],
+    streams: bool,
 }
 
 /// Runs the rows from `first` to `end`, or to a vector in which one fails, and gives where it stopped.
@@ -193,6 +196,9 @@ impl Fused {
         // SAFETY: passed on from the caller. A block starts with the uniforms set and its part of each slot cleared.
         unsafe {
             self.prepare(scratch, inputs, row, end - row);
+            // Work in place has the output in the cache already.
+            let streams = end - row >= STREAMED_ROWS && inputs.iter().all(|input| input.data != output.data);
+            (*scratch).streams = streams;
             // A store that crosses a line of the cache costs two.
             let to_boundary =
                 output.address::<u8>(row).addr().wrapping_neg() % size_of::<[f64; WIDEST]>() / 8;
@@ -204,6 +210,10 @@ impl Fused {
                 if row < stop {
                     break;
                 }
+            }
+            if streams {
+                // Stores that go past the cache are not otherwise ordered before later ones.
+                std::arch::x86_64::_mm_sfence();
             }
         }
         row
