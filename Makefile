@@ -9,6 +9,7 @@
 # make check-formulas   the calculator's results against mpmath [FORMULAS=files]
 # make bench            the race against other engines [FORMULAS=file] [BENCH_FLAGS=--help]
 # make bench-bounds     runaway sources, scaling and growth [BOUNDS_FLAGS=--help]
+# make fuzz             coverage-guided fuzzing under the address sanitizer [SECONDS=for each] [TARGETS=text tiers calls]
 # make lint             the linters; `make format` mends the layout
 # make header           include/expr.h, from src/ffi
 # make baseline         adds what is new in the header to tests/header/baseline.txt
@@ -102,7 +103,7 @@ check-formulas: all
 	$(PYTHON) scripts/check_formulas.py --calculator $(CALCULATOR) $(FORMULAS)
 
 lint:
-	$(CARGO) fmt --check
+	$(CARGO) fmt --all --check
 	$(CARGO) clippy --locked --all-targets --test release -- -D warnings
 	$(CARGO) clippy --locked --all-targets --no-default-features -- -D warnings
 	@# As users build it. In the release profile these share the library's macros and build scripts.
@@ -116,7 +117,7 @@ lint:
 	$(PYTHON) -m mypy scripts
 
 format:
-	$(CARGO) fmt
+	$(CARGO) fmt --all
 	clang-format -i $(C_SOURCES)
 	$(PYTHON) -m ruff format .
 
@@ -130,4 +131,5 @@ clean:
 	$(CARGO) clean
 
 include benches/bench.mk
+include fuzz/fuzz.mk
 include tests/platforms.mk

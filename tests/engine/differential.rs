@@ -26,6 +26,11 @@ impl<'a> Dice<'a> {
         self.0.next().map_or(0, |&choice| (usize::from(choice) * count) >> 16)
     }
 
+    #[allow(dead_code, reason = "the fuzzer uses it")]
+    pub fn is_used_up(&self) -> bool {
+        self.0.len() == 0
+    }
+
     pub fn pick<T: Copy>(&mut self, options: &[T]) -> T {
         options[self.below(options.len())]
     }
@@ -39,7 +44,7 @@ pub const NUMBERS: [f64; 28] = [
     1.0, 2.0, 3.0, 0.5, -1.0, -2.5, 0.0, -0.0, 7.0, 0.1, 1.5, 16.0, 63.0, -7.0, 100.25, 4.0, 5e-324, -2.2e-308, 1e308,
     f64::NAN, f64::INFINITY, f64::NEG_INFINITY, 2147483647.0, -2147483649.0, 9007199254740992.0, 0.49999999999999994, 1e-7, 524287.5,
 ];
-const ROWS: usize = 21;
+pub const ROWS: usize = 21;
 const STEPS: i64 = 20_000;
 
 /// Text that tells any two values apart, but for a NaN's payload.
@@ -54,7 +59,8 @@ fn describe(value: &Value) -> String {
     match value.value_type() {
         Type::Float => format!("{:?}", value.as_float().unwrap()),
         Type::List | Type::Map => {
-            format!("{:?}{:?}", value.value_type(), (0..value.item_count()).map(entry).collect::<Vec<_>>())
+            let entries: Vec<String> = (0..value.item_count()).map(entry).collect();
+            format!("{:?}[{}]", value.value_type(), entries.join(", "))
         }
         _ => format!("{value:?}"),
     }
@@ -74,12 +80,16 @@ pub fn describe_outcome(outcome: Result<Value, Error>) -> String {
     outcome.map_or_else(|error| describe_error(&error), |value| describe(&value))
 }
 
-struct Trial<'a> {
-    dialect: &'a str,
-    source: String,
+pub struct Trial<'a> {
+    pub dialect: &'a str,
+    pub source: String,
     /// An option to switch on.
-    option: Option<&'a str>,
-    rows: Vec<[f64; 4]>,
+    pub option: Option<&'a str>,
+    pub rows: Vec<[f64; 4]>,
+    /// The limit for all but the runs with few steps.
+    pub steps: i64,
+    /// Gives each context whatever more it needs.
+    pub furnish: fn(&Context),
 }
 
 impl Trial<'_> {
@@ -93,11 +103,21 @@ impl Trial<'_> {
             .for_each(|(name, value)| context.set_option(name, value).unwrap());
         VARIABLES.iter().zip(self.rows[0]).for_each(|(name, number)| context.set_var(name, number).unwrap());
         context.set_pure_fn("mix", 2..=2, |args| Ok(args[0] * 0.5 - args[1])).unwrap();
+        (self.furnish)(&context);
         context
+    }
+
+    pub fn compiles(&self) -> bool {
+        self.context(WAYS[0], self.steps).compile(&self.source).is_ok()
     }
 
     /// What a few runs give and leave behind. The last runs have variables bound to each kind of memory.
     fn as_program(&self, way: Way, steps: i64) -> Vec<String> {
+        self.as_warm_program(way, steps, 0)
+    }
+
+    /// The same, after `earlier_runs`.
+    fn as_warm_program(&self, way: Way, steps: i64, earlier_runs: usize) -> Vec<String> {
         let (double, float, int) = (
             Cell::new(self.rows[1][0]),
             Cell::new(self.rows[1][1] as f32),
@@ -108,7 +128,8 @@ impl Trial<'_> {
             Ok(program) => program,
             Err(error) => return vec![describe_error(&error)],
         };
-        let mut seen = Vec::new();
+        let mut seen: Vec<String> =
+            (0..earlier_runs).map(|_| describe_outcome(program.run().map(Value::from))).collect();
         for run in 0..4 {
             if run == 2 {
                 let double = Binding::F64(NonNull::new(double.as_ptr()).unwrap());
@@ -136,7 +157,7 @@ impl Trial<'_> {
 
     /// What each row gives. Columns must give the same, up to the first row that fails.
     fn as_kernel(&self, way: Way) -> Result<Vec<String>, TestCaseError> {
-        let context = self.context(way, STEPS);
+        let context = self.context(way, self.steps);
         let make = || context.kernel(&self.source, &VARIABLES[..3]);
         let called: Vec<Result<f64, Error>> = match make() {
             Ok(kernel) => self.rows.iter().map(|row| kernel.call(&row[..3])).collect(),
@@ -165,18 +186,22 @@ impl Trial<'_> {
         Ok(described)
     }
 
-    fn check(&self, tight_steps: i64) -> Result<(), TestCaseError> {
-        let plain = (self.as_program(WAYS[0], STEPS), self.as_kernel(WAYS[0])?);
+    pub fn check(&self, tight_steps: i64) -> Result<(), TestCaseError> {
+        let plain = (self.as_program(WAYS[0], self.steps), self.as_kernel(WAYS[0])?);
         for &way in &WAYS[1..] {
-            agree(&(self.as_program(way, STEPS), self.as_kernel(way)?), &plain, way)?;
+            agree(&(self.as_program(way, self.steps), self.as_kernel(way)?), &plain, way)?;
         }
         // By default, a program's first runs may be computed from its tree.
-        agree(&self.as_program(Way { jit: 1, optimise: true }, STEPS), &plain.0, "the first runs")?;
+        agree(&self.as_program(Way { jit: 1, optimise: true }, self.steps), &plain.0, "the first runs")?;
         // With few steps, the run must stop at the same point on each tier.
         let [interpreted, first, compiled] =
             [0, 1, 2].map(|jit| self.as_program(Way { jit, optimise: true }, tight_steps));
         agree(&first, &interpreted, "few steps in the first runs")?;
-        agree(&compiled, &interpreted, "few steps")
+        agree(&compiled, &interpreted, "few steps")?;
+        // By default, the 64th run changes the tier.
+        let [interpreted, hot] =
+            [0, 1].map(|jit| self.as_warm_program(Way { jit, optimise: true }, tight_steps, 64));
+        agree(&hot, &interpreted, "a hot program")
     }
 }
 
@@ -214,7 +239,14 @@ pub fn check_dialect(dialect: &str, options: &[&str], cases: u32, generate: impl
         let choices = dice.pick(&[&NUMBERS[..16], &NUMBERS[..]]);
         let rows = (0..ROWS).map(|_| [(); 4].map(|()| dice.pick(choices))).collect();
         (
-            Trial { dialect, source: generate(&mut Dice::new(program)), option, rows },
+            Trial {
+                dialect,
+                source: generate(&mut Dice::new(program)),
+                option,
+                rows,
+                steps: STEPS,
+                furnish: |_| (),
+            },
             1 + dice.below(200) as i64,
         )
     };
@@ -224,9 +256,7 @@ pub fn check_dialect(dialect: &str, options: &[&str], cases: u32, generate: impl
         |choices| {
             let (trial, tight_steps) = trial(&choices);
             total.update(|count| count + 1);
-            compiled.update(|count| {
-                count + u32::from(trial.context(WAYS[0], STEPS).compile(&trial.source).is_ok())
-            });
+            compiled.update(|count| count + u32::from(trial.compiles()));
             trial.check(tight_steps)
         },
     );

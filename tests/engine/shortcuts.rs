@@ -111,7 +111,7 @@ fn statement(dice: &mut Dice) -> String {
     }
 }
 
-fn script(dice: &mut Dice) -> String {
+pub fn script(dice: &mut Dice) -> String {
     let body: Vec<String> = (0..=dice.below(5)).map(|_| statement(dice)).collect();
     format!(
         "{START}let seen = []\nfor i in range(2) {{\n{}\n}}\n[seen, {}]",

@@ -249,20 +249,26 @@ fn numeric_scripts_have_one_answer() {
     check_dialect("standard", &["strict_math"], 300, |dice| writer(dice, false).program());
 }
 
+pub fn script_on_values(dice: &mut Dice) -> String {
+    writer(dice, true).program()
+}
+
 #[test]
 fn scripts_on_values_have_one_answer() {
-    check_dialect("standard", &["strict_math"], 200, |dice| writer(dice, true).program());
+    check_dialect("standard", &["strict_math"], 200, script_on_values);
 }
 
 /// More numbers at once than the machine has registers, some of them across calls.
+pub fn crowded_formula(dice: &mut Dice) -> String {
+    let mut writer = writer(dice, false);
+    let locals: Vec<String> =
+        (0..24).map(|index| format!("let v{index} = {} + {index}", writer.expression(1))).collect();
+    writer.names.extend((0..24).map(|index| format!("v{index}")));
+    let all = writer.names.join(" - ");
+    format!("{}; {} + {all}", locals.join("; "), writer.statements(4, 2))
+}
+
 #[test]
 fn crowded_formulas_have_one_answer() {
-    check_dialect("standard", &[], 60, |dice| {
-        let mut writer = writer(dice, false);
-        let locals: Vec<String> =
-            (0..24).map(|index| format!("let v{index} = {} + {index}", writer.expression(1))).collect();
-        writer.names.extend((0..24).map(|index| format!("v{index}")));
-        let all = writer.names.join(" - ");
-        format!("{}; {} + {all}", locals.join("; "), writer.statements(4, 2))
-    });
+    check_dialect("standard", &[], 60, crowded_formula);
 }

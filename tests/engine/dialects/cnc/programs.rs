@@ -168,10 +168,14 @@ fn formulas_have_one_answer() {
 
 #[test]
 fn numeric_scripts_have_one_answer() {
-    check_dialect("cnc", &[], 100, |dice| writer(dice, false).program());
+    check_dialect("cnc", &[], 100, |dice| script(dice, false));
+}
+
+pub fn script(dice: &mut Dice, has_values: bool) -> String {
+    writer(dice, has_values).program()
 }
 
 #[test]
 fn scripts_on_values_have_one_answer() {
-    check_dialect("cnc", &[], 80, |dice| writer(dice, true).program());
+    check_dialect("cnc", &[], 80, |dice| script(dice, true));
 }
