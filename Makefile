@@ -9,6 +9,7 @@
 # make check-formulas   the calculator's results against mpmath [FORMULAS=files]
 # make bench            the race against other engines [FORMULAS=file] [BENCH_FLAGS=--help]
 # make bench-bounds     runaway sources, scaling and growth [BOUNDS_FLAGS=--help]
+# make coverage         the lines of src/ that the Rust tests and the C suite run, by folder
 # make fuzz             coverage-guided fuzzing under the address sanitizer [SECONDS=for each] [TARGETS=text tiers calls]
 # make lint             the linters; `make format` mends the layout
 # make header           include/expr.h, from src/ffi
@@ -40,7 +41,7 @@ C_SUITE := $(wildcard c-tests/*.c c-tests/*.h) include/expr.h
 CXX_SUITE := $(wildcard bindings/cpp/*.hpp bindings/cpp/tests/*) include/expr.h
 C_SOURCES := $(shell find benches bindings c-tests calculator examples -name '*.[ch]' -o -name '*.[ch]pp')
 
-.PHONY: all run test test-rust test-release test-valgrind test-locales check-formulas lint format header baseline clean FORCE
+.PHONY: all run test test-rust test-release test-valgrind test-locales check-formulas coverage lint format header baseline clean FORCE
 .DELETE_ON_ERROR:
 
 all: $(LIBRARY) $(CALCULATOR)
@@ -101,6 +102,9 @@ $(CHECKS):
 
 check-formulas: all
 	$(PYTHON) scripts/check_formulas.py --calculator $(CALCULATOR) $(FORMULAS)
+
+coverage:
+	$(PYTHON) scripts/coverage.py $(TARGET)/coverage
 
 lint:
 	$(CARGO) fmt --all --check
