@@ -255,6 +255,27 @@ static void columns_are_checked_before_any_row(void) {
     expr_free(ctx);
 }
 
+/* More columns than the library keeps on its stack. */
+static void a_kernel_takes_twenty_columns(void) {
+    enum { COUNT = 20, ROWS = 37 };
+    static const char *const params[COUNT] = {"a", "b", "c", "d", "f", "g", "h", "i", "j", "k",
+                                              "l", "m", "n", "o", "p", "q", "r", "s", "t", "u"};
+    expr_ctx *ctx = new_context();
+    expr_kernel *kernel = NULL;
+    double table[ROWS][COUNT], results[ROWS];
+    expr_input inputs[COUNT];
+    const expr_output output = {results, sizeof(double), EXPR_F64};
+    for (int param = 0; param < COUNT; param++) {
+        for (int row = 0; row < ROWS; row++) table[row][param] = row + param;
+        inputs[param] = (expr_input){&table[0][param], sizeof table[0], EXPR_F64};
+    }
+    CHECK_OK(expr_kernel_new(ctx, "a+b+c+d+f+g+h+i+j+k+l+m+n+o+p+q+r+s+t-u", -1, params, COUNT, &kernel));
+    CHECK_OK(expr_kernel_map(kernel, ROWS, inputs, &output, NULL));
+    for (int row = 0; row < ROWS; row++) CHECK_NUMBER(results[row], 18 * row + 152);
+    expr_kernel_free(kernel);
+    expr_free(ctx);
+}
+
 void column_tests(void) {
     RUN(every_length_gives_what_calls_give);
     RUN(every_type_and_layout_gives_what_calls_give);
@@ -264,4 +285,5 @@ void column_tests(void) {
     RUN(rows_fail_in_order_and_only_on_the_side_they_take);
     RUN(an_integer_output_is_truncated);
     RUN(columns_are_checked_before_any_row);
+    RUN(a_kernel_takes_twenty_columns);
 }

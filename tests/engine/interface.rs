@@ -364,3 +364,60 @@ fn a_first_run_that_turns_out_to_need_code_assigns_only_once() {
     assert_eq!(["count", "made"].map(|name| context.get_var(name).unwrap()), [4.0, 2.0]);
     assert_eq!(context.get_var("later").unwrap_err().kind(), ErrorKind::UnknownName);
 }
+
+#[test]
+fn wrong_counts_and_empty_names_are_refused() {
+    let context = Context::default();
+    assert_eq!(kind(context.set_var("", 1.0)), Some(ErrorKind::Argument));
+    assert_eq!(kind(context.set_fn("f", 2..2, |_| Ok(0.0))), Some(ErrorKind::Argument));
+    let kernel = context.kernel("x / y", &["x", "y"]).unwrap();
+    assert_eq!(kind(kernel.call(&[1.0])), Some(ErrorKind::Argument));
+    let mut out = [7.0f32; 2];
+    for inputs in [&[Input::Repeat(1.0)][..], &[Input::Repeat(1.0), Input::F64(&[3.0])]] {
+        let failure = kernel.map(inputs, Output::F32(&mut out)).unwrap_err();
+        assert_eq!((failure.row, failure.error.kind(), out), (0, ErrorKind::Argument, [7.0; 2]));
+    }
+    kernel.map(&[Input::Repeat(1.0), Input::F64(&[3.0, 4.0])], Output::F32(&mut out)).unwrap();
+    assert_eq!(out, [1.0 / 3.0, 0.25]);
+}
+
+#[test]
+fn a_kernel_calls_a_pure_function_over_values() {
+    on_every_way(|context| {
+        context.set_pure_value_fn("count", 1..2, |args| Ok((args[0].item_count() as f64).into())).unwrap();
+        assert_eq!(context.kernel("count(range(x))", &["x"]).unwrap().call(&[5.0]).unwrap(), 5.0);
+        assert_eq!(kind(context.kernel("count(x, x)", &["x"])), Some(ErrorKind::Arity));
+    });
+}
+
+#[test]
+fn a_map_with_a_number_as_a_key_does_not_enter_the_standard_dialect() {
+    let (context, mut map) = (Context::new(), Value::map([]));
+    map.insert(1.0.into(), 2.0.into()).unwrap();
+    assert_eq!(kind(context.set_var_value("m", &map)), Some(ErrorKind::Type));
+    assert_eq!(kind(context.get_var_value("m")), Some(ErrorKind::UnknownName));
+}
+
+/// It gets a routine of its own for only the first four sets.
+#[test]
+fn a_function_is_called_with_many_sets_of_argument_types() {
+    let source = "fn f(n, a, b, c) = n ? f(n - 1, a, b, c) : str(a) + str(b) + str(c)
+        [f(1, 1, 2, 3), f(1, 'a', 2, 3), f(1, 1, 'b', 3), f(1, 1, 2, 'c'), f(1, 'a', 'b', 3), f(1, 'a', 2, 'c')]";
+    on_every_way(|context| {
+        let results = context.eval_value(source).unwrap();
+        let texts: Vec<_> = (0..6).map(|index| results.item(index).unwrap().as_str().unwrap()).collect();
+        assert_eq!(texts, ["123", "a23", "1b3", "12c", "ab3", "a2c"]);
+    });
+}
+
+/// The interpreter has a small frame and a large one for a formula that needs no run's state.
+#[test]
+fn a_kernel_holds_many_numbers_at_once() {
+    let locals: String = (0..100).map(|index| format!("let v{index} = x + {index}; ")).collect();
+    let sum: Vec<String> = (0..100).map(|index| format!("v{index} * v{}", 99 - index)).collect();
+    let wanted: f64 = (0..100).map(|index| f64::from((2 + index) * (101 - index))).sum();
+    on_every_way(|context| {
+        let kernel = context.kernel(format!("{locals}{}", sum.join(" + ")), &["x"]).unwrap();
+        assert_eq!(kernel.call(&[2.0]).unwrap(), wanted);
+    });
+}

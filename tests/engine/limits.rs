@@ -289,3 +289,35 @@ fn trimming_goes_on_over_any_length_of_blanks() {
         }
     }
 }
+
+/// No system has the room: the first is beyond any address space, the second beyond what a size can say.
+#[test]
+fn without_limits_the_system_refuses_memory() {
+    let context = Context::new();
+    context.set_option("max_memory", 0).and_then(|()| context.set_option("max_steps", 0)).unwrap();
+    for source in ["range(2^52)", "range(2^62)"] {
+        let error = context.eval_value(source).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::OutOfMemory, "{source}");
+        assert!(error.message().starts_with("the system has no more memory"), "{error}");
+    }
+    assert_eq!(context.eval("len(range(3))").unwrap(), 3.0);
+}
+
+/// Long texts are worked on in pieces of 64 KiB, so that an interrupt is seen between them.
+#[test]
+fn work_in_pieces_misses_nothing_at_their_seams() {
+    let context = Context::new();
+    for before in 65_528..65_540 {
+        context
+            .set_var_value("text", &Value::from(&*format!("{}néedle{}", "x".repeat(before), "é".repeat(9))))
+            .unwrap();
+        assert_eq!(context.eval("find(text, 'néedle')").unwrap(), before as f64);
+        // Only a sigma that ends its word becomes ς.
+        let text = format!("{} ΑΣΑ ΑΣ ΑΣΑ", "X".repeat(before));
+        context.set_var_value("text", &Value::from(&*text)).unwrap();
+        assert!(
+            context.eval_value("lower(text)").unwrap().as_str() == Some(&text.to_lowercase()),
+            "{before}"
+        );
+    }
+}

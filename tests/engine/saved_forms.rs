@@ -167,3 +167,11 @@ fn wide_encodings_that_are_not_read_are_named() {
         assert!(message(b"1\0+ 20", false).contains("U+0000"), "{dialect}");
     }
 }
+
+#[test]
+fn half_a_surrogate_pair_is_named_as_bad_utf16() {
+    let source: Vec<u8> = [0xFEFF, 0x27, 0xD800, 0x27].into_iter().flat_map(u16::to_le_bytes).collect();
+    let error = Context::new().eval_value(source).unwrap_err();
+    assert_eq!((error.kind(), error.span()), (ErrorKind::Syntax, Some(4..6)));
+    assert!(error.message().contains("not valid UTF-16"), "{error}");
+}
