@@ -31,7 +31,7 @@ const MAX_UNIFORMS: usize = 512;
 const MAX_SPILLS: usize = 64;
 const SLOT_NUMBERS: usize = 2048;
 /// From here on a column of doubles outgrows a core's own caches, so inputs are fetched ahead and the output goes past them.
-const STREAMED_ROWS: usize = if cfg!(test) { 100 } else { 1 << 19 };
+const STREAMED_ROWS: usize = if cfg!(any(test, feature = "testing")) { 100 } else { 1 << 19 };
 
 /// What a loop keeps beside its registers.
 #[repr(C, align(64))]
