@@ -161,3 +161,21 @@ fn shortcuts_change_no_result_and_no_count_of_steps() {
     outcome.unwrap();
     assert!(finished.get() * 3 > cases, "only {} of {cases} scripts ran to their end", finished.get());
 }
+
+/// The end of a counting loop has a handler for each place of its start and its limit.
+#[test]
+fn counting_loops_take_their_ends_from_anywhere() {
+    for (start, limit) in [("2", "5"), ("from", "5"), ("2", "to"), ("from", "to"), ("from", "one * 5")] {
+        let source = format!(
+            "let from = one * 2; let to = one * 5; let seen = []
+            for i in range({start}, {limit}) {{ seen = append(seen, i) }}
+            seen"
+        );
+        let [general, quick] = [false, true].map(|optimise| {
+            let context = context(optimise);
+            (context.eval_value(&source).unwrap().to_text().unwrap(), steps(&context, &source))
+        });
+        assert_eq!((&*quick.0, quick.1), ("[2, 3, 4]", general.1), "{source}");
+        assert_eq!(general.0, quick.0);
+    }
+}
