@@ -9,6 +9,14 @@ pub(crate) fn digits_len(text: &str, radix: u32, underscores: bool) -> usize {
     let bytes = text.as_bytes();
     let is_digit = |at: usize| bytes.get(at).is_some_and(|&byte| char::from(byte).is_digit(radix));
     let mut len = 0;
+    // The usual digits first, without a call for each.
+    while radix >= 10
+        && len + 1 < bytes.len()
+        && bytes[len].is_ascii_digit()
+        && bytes[len + 1].is_ascii_digit()
+    {
+        len += 1;
+    }
     while is_digit(len) {
         len += if underscores && bytes.get(len + 1) == Some(&b'_') && is_digit(len + 2) { 2 } else { 1 };
     }

@@ -65,6 +65,32 @@ fn leading_ascii(bytes: &[u8]) -> usize {
     if bytes.is_ascii() { bytes.len() } else { bytes.iter().take_while(|byte| byte.is_ascii()).count() }
 }
 
+/// The offset of the character that is `count` after the one at `start`; the length if there is none.
+fn skip_chars(text: &str, start: usize, mut count: usize) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    let (bytes, mut at) = (text.as_bytes(), start);
+    while at + 8 <= bytes.len() {
+        // SAFETY: the load lies within the bytes.
+        let word = unsafe { bytes.as_ptr().add(at).cast::<u64>().read_unaligned() };
+        // Every byte but 10xxxxxx starts a character, and the product sums those in its top byte.
+        let starts = (((!word >> 7 | word >> 6) & ONES).wrapping_mul(ONES) >> 56) as usize;
+        if starts > count {
+            break;
+        }
+        (at, count) = (at + 8, count - starts);
+    }
+    while at < bytes.len() {
+        if bytes[at] & 0xC0 != 0x80 {
+            if count == 0 {
+                return at;
+            }
+            count -= 1;
+        }
+        at += 1;
+    }
+    bytes.len()
+}
+
 /// Up to 14 bytes as a number, the first lowest. Two loads that overlap take the place of a loop.
 #[inline(always)]
 fn packed(bytes: &[u8]) -> u128 {
@@ -108,11 +134,17 @@ impl Buffer {
     /// The marks within `text`, which is a prefix of this buffer.
     fn with_marks<T>(&self, text: &str, read: impl FnOnce(&[u32]) -> T) -> T {
         let mut marks = self.contents().marks.get_or_init(|| Box::new(RefCell::new(vec![0]))).borrow_mut();
-        let last = marks.last().map_or(0, |&mark| mark as usize);
-        if let Some(rest) = text.get(last..) {
-            marks.extend(rest.char_indices().step_by(MARK_SPACING).skip(1).map(|(at, _)| (last + at) as u32));
+        let mut last = marks.last().map_or(0, |&mark| mark as usize);
+        if last > text.len() {
+            return read(&marks[..marks.partition_point(|&mark| mark as usize <= text.len())]);
         }
-        read(&marks[..marks.partition_point(|&mark| mark as usize <= text.len())])
+        loop {
+            last = skip_chars(text, last, MARK_SPACING);
+            if last == text.len() {
+                return read(&marks);
+            }
+            marks.push(last as u32);
+        }
     }
 }
 
@@ -244,16 +276,13 @@ impl Text {
 
     /// The byte offset of the character at `position`; the length if there is none.
     pub fn offset_of(&self, position: usize) -> usize {
-        let from = |start: usize, skip| {
-            self[start..].char_indices().nth(skip).map_or(self.len(), |(at, _)| start + at)
-        };
         match self.indexed() {
             _ if self.is_ascii() => position.min(self.len()),
-            None => from(0, position),
+            None => skip_chars(self, 0, position),
             Some(buffer) => buffer.with_marks(self, |marks| {
                 marks
                     .get(position / MARK_SPACING)
-                    .map_or(self.len(), |&mark| from(mark as usize, position % MARK_SPACING))
+                    .map_or(self.len(), |&mark| skip_chars(self, mark as usize, position % MARK_SPACING))
             }),
         }
     }
@@ -367,5 +396,23 @@ impl TextBuilder {
         // The marks are paid for here, since asking for a position cannot fail.
         meter.work((len - ascii) / 8)?;
         Ok(Text(Storage::Prefix { len: len as u32, buffer }))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::skip_chars;
+
+    #[test]
+    fn skipping_agrees_with_decoding() {
+        let text = "plain text, é, 日本語の文, 🙂🙂🙂 and éééééééé to the end";
+        for (start, _) in text.char_indices() {
+            for count in 0..60 {
+                let decoded =
+                    text[start..].char_indices().nth(count).map_or(text.len(), |(at, _)| start + at);
+                assert_eq!(skip_chars(text, start, count), decoded, "{count} after {start}");
+            }
+        }
+        assert_eq!(skip_chars(text, text.len() + 9, 1), text.len());
     }
 }

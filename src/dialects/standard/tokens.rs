@@ -119,8 +119,11 @@ pub(super) fn number_value(text: &str, radix: u32) -> Result<f64> {
             },
         );
     }
-    let plain: Cow<str> =
-        if text.contains(['_', ',']) { text.replace('_', "").replace(',', ".").into() } else { text.into() };
+    let plain: Cow<str> = if text.contains('_') || text.contains(',') {
+        text.replace('_', "").replace(',', ".").into()
+    } else {
+        text.into()
+    };
     let number = plain.parse::<f64>().ok().filter(|number| number.is_finite()).ok_or_else(too_large)?;
     let may_be_inexact =
         number >= super::numeric::EXACT_LIMIT && plain.bytes().all(|byte| byte.is_ascii_digit());
