@@ -367,7 +367,8 @@ EXPR_API expr_status expr_list_names(expr_ctx *ctx, const char *src, ptrdiff_t l
 
 /**
  * Stops the runs in progress of a context, its programs and its kernels with `EXPR_ERR_INTERRUPTED`; never
- * a later one. NULL does nothing. Any thread, or a signal handler, as long as `ctx` is not freed meanwhile.
+ * a later one. For `expr_eval`, compiling is part of the run. NULL does nothing. Any thread, or a signal
+ * handler, as long as `ctx` is not freed meanwhile.
  */
 EXPR_API void expr_interrupt(const expr_ctx *ctx);
 

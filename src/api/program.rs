@@ -1,6 +1,6 @@
 //! A compiled source, and the ways into it.
 //!
-//! A program's code is made at its first run, for the shapes that its variables have then. While nothing that it
+//! A program's code is made when a run first needs it, for the shapes that its variables have then. While nothing that it
 //! assumes has changed, the program is armed, and a leaf's `gate` is that code itself: a run is one call. Any
 //! such change disarms it, and the next run checks what it assumes and makes the code again if it must.
 

@@ -115,7 +115,8 @@ pub unsafe extern "C" fn expr_list_names(
 }
 
 /// Stops the runs in progress of a context, its programs and its kernels with `EXPR_ERR_INTERRUPTED`; never
-/// a later one. NULL does nothing. Any thread, or a signal handler, as long as `ctx` is not freed meanwhile.
+/// a later one. For `expr_eval`, compiling is part of the run. NULL does nothing. Any thread, or a signal
+/// handler, as long as `ctx` is not freed meanwhile.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn expr_interrupt(ctx: *const expr_ctx) {
     // SAFETY: the handle is live, and this reads only the interrupter, which never changes and is `Sync`.
