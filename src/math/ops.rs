@@ -211,19 +211,18 @@ pub const ALL_FIXED: f64 = ALL_WHOLE * FIXED_UNIT;
 
 #[inline(always)]
 fn to_fixed(x: f64, down: bool) -> f64 {
-    // SAFETY: it has just been tested.
-    if x.abs() < ALL_FIXED { unsafe { small_to_fixed(x, down) } } else { x / FIXED_UNIT * FIXED_UNIT }
+    if x.abs() < ALL_FIXED { small_to_fixed(x, down) } else { x / FIXED_UNIT * FIXED_UNIT }
 }
 
-/// [`Unary::FloorFixed`] if `down`, else [`Unary::TruncFixed`].
-///
-/// # Safety
-/// The magnitude of `x` is below [`ALL_FIXED`].
+/// [`Unary::FloorFixed`] if `down`, else [`Unary::TruncFixed`], for a magnitude below [`ALL_FIXED`].
+/// Adding that rounds to a multiple in half the time of a trip through an integer.
 #[inline(always)]
-pub unsafe fn small_to_fixed(x: f64, down: bool) -> f64 {
-    // SAFETY: passed on from the caller.
-    let cut = unsafe { (x / FIXED_UNIT).to_int_unchecked::<i64>() } as f64 * FIXED_UNIT;
-    if down && x < cut { cut - FIXED_UNIT } else { cut }
+pub fn small_to_fixed(x: f64, down: bool) -> f64 {
+    let shift = ALL_FIXED.copysign(x);
+    let nearest = x + shift - shift;
+    let (went_past, step) =
+        if down { (nearest > x, FIXED_UNIT) } else { (nearest.abs() > x.abs(), FIXED_UNIT.copysign(x)) };
+    nearest - if went_past { step } else { 0.0 }
 }
 
 /// A truth value as a number.
