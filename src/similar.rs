@@ -10,6 +10,7 @@ const MAX_NAME_BYTES: usize = 256;
 const SYNONYMS: &str = "\
 sqrt sqr
 log ln
+factorial fac fact
 pow power
 abs fabs
 fmod mod

@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::syntax::{CHOICE, EQUALITY, LEXICON, NOT, Node, ORDER, PRODUCT, RAISED_TO, Standard, TIMES};
-use super::{DECIMAL_COMMA, IMPLICIT_MULTIPLICATION, tokens};
+use super::{DECIMAL_COMMA, IMPLICIT_MULTIPLICATION, builtins, tokens};
 use crate::error::{Result, error};
 use crate::source::Span;
 use crate::syntax::{Grammar, Id, Infix, Lexicon, Parser, Symbol, Token, TokenKind};
@@ -90,6 +90,9 @@ impl Grammar for Standard {
             _ if !(is_operand(previous) || previous.is(")") || previous.is("]")) => return None,
             "=" => "; to compare, write `==`; an assignment is a statement of its own",
             "if" => "; to choose a value, write `condition ? a : b`",
+            _ if is_operand(token) && builtins::find(parser.text(previous.span)).is_some() => {
+                return Some(format!("; to call the function, write `{}(...)`", parser.text(previous.span)));
+            }
             _ if is_operand(token) || token.is("(") => "; to multiply, write `*`",
             _ => return None,
         };

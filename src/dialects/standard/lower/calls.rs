@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::rc::Rc;
 
+use super::places::CONSTANTS;
 use super::{Body, Lowered, Lowering};
 use crate::compilation::unknown_name;
 use crate::dialects::builtin::Builtin;
@@ -112,6 +113,8 @@ impl<'a> Lowering<'a> {
             hint += &format!("; to multiply the variable, write {}", quoted(&format!("{name} * (...)")));
         } else if let word @ ("and" | "or" | "xor") = similar.wanted() {
             hint = format!("; write `a {word} b`");
+        } else if CONSTANTS.iter().any(|(constant, _)| *constant == similar.wanted()) {
+            hint = format!("; the constant is `{}`, with no brackets", similar.wanted());
         }
         unknown_name("function", name, &hint)
     }

@@ -17,7 +17,7 @@ use crate::source::Span;
 use crate::syntax::{Id, Symbol};
 use crate::value::Value;
 
-const CONSTANTS: [(&str, f64); 5] =
+pub(super) const CONSTANTS: [(&str, f64); 5] =
     [("pi", PI), ("e", E), ("tau", TAU), ("inf", f64::INFINITY), ("nan", f64::NAN)];
 
 /// A resolver is asked for names of at most this many members, since it is asked for each shorter one too.
