@@ -9,6 +9,7 @@ mod isolation;
 mod limits;
 mod machine_code;
 mod messages;
+mod migrating;
 mod mutations;
 mod saved_forms;
 mod shortcuts;
