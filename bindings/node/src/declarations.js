@@ -1,0 +1,189 @@
+// Generated from include/expr.h by tools/declarations.py; do not edit it.
+'use strict';
+
+/** @typedef {string | Buffer} Text */
+/** @typedef {bigint | NodeJS.TypedArray | null} Pointer */
+
+exports.constants = {
+  EXPR_TIER_INTERPRETER: 0,
+  EXPR_TIER_MACHINE_CODE: 1,
+  EXPR_TIER_COLUMNS: 2,
+  EXPR_F64: 0,
+  EXPR_F32: 1,
+  EXPR_I32: 2,
+  EXPR_PURE: 1,
+  EXPR_VARIADIC: -1,
+  EXPR_NONE: 0,
+  EXPR_INT: 1,
+  EXPR_FLOAT: 2,
+  EXPR_STRING: 3,
+  EXPR_LIST: 4,
+  EXPR_MAP: 5,
+  EXPR_OK: 0,
+  EXPR_ERR_SYNTAX: 1,
+  EXPR_ERR_UNKNOWN_NAME: 2,
+  EXPR_ERR_ARITY: 3,
+  EXPR_ERR_TYPE: 4,
+  EXPR_ERR_DIV_ZERO: 5,
+  EXPR_ERR_OVERFLOW: 6,
+  EXPR_ERR_DOMAIN: 7,
+  EXPR_ERR_INDEX: 8,
+  EXPR_ERR_STRING_TOO_LONG: 9,
+  EXPR_ERR_OUT_OF_MEMORY: 10,
+  EXPR_ERR_LIMIT: 11,
+  EXPR_ERR_ARGUMENT: 12,
+  EXPR_ERR_READ_ONLY: 13,
+  EXPR_ERR_INTERRUPTED: 14,
+  EXPR_ERR_HOST: 15,
+  EXPR_ERR_RAISED: 16,
+  EXPR_ERR_INTERNAL: 17,
+};
+
+exports.structs = {
+  expr_input: { data: 'void *', stride: 'intptr_t', type: 'int32_t' },
+  expr_output: { data: 'void *', stride: 'intptr_t', type: 'int32_t' },
+};
+
+exports.callbacks = {
+  expr_bare_fn: { result: 'double', params: ['void *'] },
+  expr_number_fn: { result: 'double', params: ['void *', 'void *', 'size_t'] },
+  expr_destructor: { result: 'void', params: ['void *'] },
+  expr_value_fn: { result: 'void *', params: ['void *', 'void *', 'size_t'] },
+  expr_resolver_fn: { result: 'void *', params: ['void *', 'str'] },
+};
+
+/** @param {import('koffi').LibraryHandle} library */
+exports.functions = (library) => ({
+  /** @type {(status_: number) => string} */
+  expr_status_name: library.func('expr_status_name', 'str', ['int32_t']),
+  /** @type {() => string} */
+  expr_version: library.func('expr_version', 'str', []),
+  /** @type {() => bigint} */
+  expr_new: library.func('expr_new', 'void *', []),
+  /** @type {(name_: Text) => bigint} */
+  expr_new_dialect: library.func('expr_new_dialect', 'void *', ['str']),
+  /** @type {(ctx_: Pointer) => void} */
+  expr_free: library.func('expr_free', 'void', ['void *']),
+  /** @type {(ctx_: Pointer, name_: Text, value_: number | bigint) => number} */
+  expr_set_option: library.func('expr_set_option', 'int32_t', ['void *', 'str', 'int64_t']),
+  /** @type {(ctx_: Pointer, src_: Text, out_: Pointer) => number} */
+  expr_eval: library.func('expr_eval', 'int32_t', ['void *', 'str', 'void *']),
+  /** @type {(ctx_: Pointer, src_: Text, len_: number, out_: Pointer) => number} */
+  expr_eval_value: library.func('expr_eval_value', 'int32_t', ['void *', 'str', 'intptr_t', 'void *']),
+  /** @type {(ctx_: Pointer, src_: Text, len_: number, out_: Pointer) => number} */
+  expr_list_names: library.func('expr_list_names', 'int32_t', ['void *', 'str', 'intptr_t', 'void *']),
+  /** @type {(ctx_: Pointer) => void} */
+  expr_interrupt: library.func('expr_interrupt', 'void', ['void *']),
+  /** @type {(ctx_: Pointer, name_: Text, value_: number) => number} */
+  expr_set_var: library.func('expr_set_var', 'int32_t', ['void *', 'str', 'double']),
+  /** @type {(ctx_: Pointer, name_: Text, out_: Pointer) => number} */
+  expr_get_var: library.func('expr_get_var', 'int32_t', ['void *', 'str', 'void *']),
+  /** @type {(ctx_: Pointer, name_: Text, value_: Pointer) => number} */
+  expr_set_var_value: library.func('expr_set_var_value', 'int32_t', ['void *', 'str', 'void *']),
+  /** @type {(ctx_: Pointer, name_: Text, out_: Pointer) => number} */
+  expr_get_var_value: library.func('expr_get_var_value', 'int32_t', ['void *', 'str', 'void *']),
+  /** @type {(ctx_: Pointer, name_: Text, value_: number) => number} */
+  expr_set_const: library.func('expr_set_const', 'int32_t', ['void *', 'str', 'double']),
+  /** @type {(ctx_: Pointer, name_: Text, value_: Pointer) => number} */
+  expr_set_const_value: library.func('expr_set_const_value', 'int32_t', ['void *', 'str', 'void *']),
+  /** @type {(ctx_: Pointer, name_: Text) => number} */
+  expr_remove_var: library.func('expr_remove_var', 'int32_t', ['void *', 'str']),
+  /** @type {(ctx_: Pointer, src_: Text, len_: number, out_: Pointer) => number} */
+  expr_compile: library.func('expr_compile', 'int32_t', ['void *', 'str', 'intptr_t', 'void *']),
+  /** @type {(program_: Pointer, out_: Pointer) => number} */
+  expr_run: library.func('expr_run', 'int32_t', ['void *', 'void *']),
+  /** @type {(program_: Pointer, out_: Pointer) => number} */
+  expr_run_value: library.func('expr_run_value', 'int32_t', ['void *', 'void *']),
+  /** @type {(program_: Pointer) => void} */
+  expr_program_free: library.func('expr_program_free', 'void', ['void *']),
+  /** @type {(program_: Pointer) => number} */
+  expr_program_tier: library.func('expr_program_tier', 'int32_t', ['void *']),
+  /** @type {(program_: Pointer) => bigint} */
+  expr_program_listing: library.func('expr_program_listing', 'void *', ['void *']),
+  /** @type {(ctx_: Pointer, src_: Text, len_: number, params_: Text[], count_: number, out_: Pointer) => number} */
+  expr_kernel_new: library.func('expr_kernel_new', 'int32_t', ['void *', 'str', 'intptr_t', 'str *', 'size_t', 'void *']),
+  /** @type {(kernel_: Pointer, args_: Pointer, out_: Pointer) => number} */
+  expr_kernel_call: library.func('expr_kernel_call', 'int32_t', ['void *', 'void *', 'void *']),
+  /** @type {(kernel_: Pointer, args_: Pointer, out_: Pointer, report_: Pointer) => number} */
+  expr_kernel_call_report: library.func('expr_kernel_call_report', 'int32_t', ['void *', 'void *', 'void *', 'void *']),
+  /** @type {(kernel_: Pointer, rows_: number, inputs_: Pointer, output_: Pointer, failed_row_: Pointer) => number} */
+  expr_kernel_map: library.func('expr_kernel_map', 'int32_t', ['void *', 'size_t', 'void *', 'void *', 'void *']),
+  /** @type {(kernel_: Pointer, rows_: number, inputs_: Pointer, output_: Pointer, failed_row_: Pointer, report_: Pointer) => number} */
+  expr_kernel_map_report: library.func('expr_kernel_map_report', 'int32_t', ['void *', 'size_t', 'void *', 'void *', 'void *', 'void *']),
+  /** @type {(kernel_: Pointer) => void} */
+  expr_kernel_free: library.func('expr_kernel_free', 'void', ['void *']),
+  /** @type {(kernel_: Pointer) => number} */
+  expr_kernel_tier: library.func('expr_kernel_tier', 'int32_t', ['void *']),
+  /** @type {(kernel_: Pointer) => number} */
+  expr_kernel_map_tier: library.func('expr_kernel_map_tier', 'int32_t', ['void *']),
+  /** @type {(kernel_: Pointer) => bigint} */
+  expr_kernel_listing: library.func('expr_kernel_listing', 'void *', ['void *']),
+  /** @type {(ctx_: Pointer, name_: Text, min_args_: number, max_args_: number, flags_: number, function_: Pointer, user_: Pointer, destroy_: Pointer) => number} */
+  expr_set_fn: library.func('expr_set_fn', 'int32_t', ['void *', 'str', 'int32_t', 'int32_t', 'uint32_t', 'void *', 'void *', 'void *']),
+  /** @type {(ctx_: Pointer, name_: Text, min_args_: number, max_args_: number, flags_: number, function_: Pointer, user_: Pointer, destroy_: Pointer) => number} */
+  expr_set_value_fn: library.func('expr_set_value_fn', 'int32_t', ['void *', 'str', 'int32_t', 'int32_t', 'uint32_t', 'void *', 'void *', 'void *']),
+  /** @type {(ctx_: Pointer, name_: Text) => number} */
+  expr_remove_fn: library.func('expr_remove_fn', 'int32_t', ['void *', 'str']),
+  /** @type {(ctx_: Pointer, resolver_: Pointer, user_: Pointer, destroy_: Pointer) => number} */
+  expr_set_resolver: library.func('expr_set_resolver', 'int32_t', ['void *', 'void *', 'void *', 'void *']),
+  /** @type {(message_: Text) => void} */
+  expr_fail: library.func('expr_fail', 'void', ['str']),
+  /** @type {(ctx_: Pointer, name_: Text, param_count_: number, body_: Text, len_: number) => number} */
+  expr_define_fn: library.func('expr_define_fn', 'int32_t', ['void *', 'str', 'int32_t', 'str', 'intptr_t']),
+  /** @type {(ctx_: Pointer, symbol_: Text, level_: number, body_: Text, len_: number) => number} */
+  expr_define_operator: library.func('expr_define_operator', 'int32_t', ['void *', 'str', 'int32_t', 'str', 'intptr_t']),
+  /** @type {(ctx_: Pointer) => string} */
+  expr_error_message: library.func('expr_error_message', 'str', ['void *']),
+  /** @type {(ctx_: Pointer, start_: Pointer, end_: Pointer) => void} */
+  expr_error_span: library.func('expr_error_span', 'void', ['void *', 'void *', 'void *']),
+  /** @type {(ctx_: Pointer) => bigint} */
+  expr_error_report: library.func('expr_error_report', 'void *', ['void *']),
+  /** @type {(report_: Pointer) => string} */
+  expr_report_message: library.func('expr_report_message', 'str', ['void *']),
+  /** @type {(report_: Pointer) => string} */
+  expr_report_excerpt: library.func('expr_report_excerpt', 'str', ['void *']),
+  /** @type {(report_: Pointer) => string} */
+  expr_report_text: library.func('expr_report_text', 'str', ['void *']),
+  /** @type {(report_: Pointer, start_: Pointer, end_: Pointer) => void} */
+  expr_report_span: library.func('expr_report_span', 'void', ['void *', 'void *', 'void *']),
+  /** @type {(report_: Pointer, line_: Pointer, column_: Pointer) => void} */
+  expr_report_position: library.func('expr_report_position', 'void', ['void *', 'void *', 'void *']),
+  /** @type {(report_: Pointer) => void} */
+  expr_report_free: library.func('expr_report_free', 'void', ['void *']),
+  /** @type {() => bigint} */
+  expr_value_new_none: library.func('expr_value_new_none', 'void *', []),
+  /** @type {(value_: number | bigint) => bigint} */
+  expr_value_new_int: library.func('expr_value_new_int', 'void *', ['int64_t']),
+  /** @type {(value_: number) => bigint} */
+  expr_value_new_float: library.func('expr_value_new_float', 'void *', ['double']),
+  /** @type {(text_: Text, len_: number) => bigint} */
+  expr_value_new_string: library.func('expr_value_new_string', 'void *', ['str', 'intptr_t']),
+  /** @type {() => bigint} */
+  expr_value_new_list: library.func('expr_value_new_list', 'void *', []),
+  /** @type {() => bigint} */
+  expr_value_new_map: library.func('expr_value_new_map', 'void *', []),
+  /** @type {(value_: Pointer) => bigint} */
+  expr_value_copy: library.func('expr_value_copy', 'void *', ['void *']),
+  /** @type {(list_: Pointer, item_: Pointer) => number} */
+  expr_value_push: library.func('expr_value_push', 'int32_t', ['void *', 'void *']),
+  /** @type {(map_: Pointer, key_: Pointer, item_: Pointer) => number} */
+  expr_value_insert: library.func('expr_value_insert', 'int32_t', ['void *', 'void *', 'void *']),
+  /** @type {(value_: Pointer) => void} */
+  expr_value_free: library.func('expr_value_free', 'void', ['void *']),
+  /** @type {(value_: Pointer) => number} */
+  expr_value_type: library.func('expr_value_type', 'int32_t', ['void *']),
+  /** @type {(value_: Pointer) => number | bigint} */
+  expr_value_int: library.func('expr_value_int', 'int64_t', ['void *']),
+  /** @type {(value_: Pointer) => number} */
+  expr_value_float: library.func('expr_value_float', 'double', ['void *']),
+  /** @type {(value_: Pointer, len_: Pointer) => bigint} */
+  expr_value_string: library.func('expr_value_string', 'void *', ['void *', 'void *']),
+  /** @type {(value_: Pointer) => number} */
+  expr_value_len: library.func('expr_value_len', 'size_t', ['void *']),
+  /** @type {(value_: Pointer, index_: number) => bigint} */
+  expr_value_at: library.func('expr_value_at', 'void *', ['void *', 'size_t']),
+  /** @type {(map_: Pointer, index_: number) => bigint} */
+  expr_value_key_at: library.func('expr_value_key_at', 'void *', ['void *', 'size_t']),
+  /** @type {(value_: Pointer) => bigint} */
+  expr_value_text: library.func('expr_value_text', 'void *', ['void *']),
+});
