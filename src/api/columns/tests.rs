@@ -11,6 +11,9 @@ const ODD_NUMBERS: [f64; 20] = [
     f64::NAN, 2147483647.0, 2147483648.0, -2147483648.5, -2147483649.0, 6442450944.0, 9007199254740992.0, 1e19,
 ];
 
+/// More than a loop has registers for their addresses.
+const PARAMS: [&str; 9] = ["a", "b", "c", "d", "e", "f", "g", "h", "i"];
+
 fn formulas() -> Vec<(&'static str, String)> {
     let terms = |term: &dyn Fn(usize) -> String, count| (1..=count).map(term).collect::<Vec<_>>().join(" + ");
     let short = [
@@ -24,6 +27,7 @@ fn formulas() -> Vec<(&'static str, String)> {
         ("standard", "atan2(a, b) + 2 ^ c + hypot(a, c) * (a % b) + sinh(c)"),
         ("standard", "a > 0 ? (floor(a) & floor(b)) + sin(c) : c"),
         ("standard", "c > 2.99 ? c << 1 : exp(a) * b"),
+        ("standard", "((a - b) / c + d * e - f) / g + h * sqrt(i) - a"),
         ("blitz", "Int(a * 1000000) * Int(b * 100000) + Int(c) - a / b"),
         ("ptc", "A * B / C + A"),
     ];
@@ -81,7 +85,7 @@ fn check(kernel: &Kernel, random: &Random, must_fuse: bool, what: &str) -> bool 
     let rows = [random.below(20), random.below(600)][random.below(2) as usize] as usize + 1;
     let is_packed = random.below(2) == 0;
     let odd_share = [0, 0, 4, 400][random.below(4) as usize];
-    let mut inputs = [(); 3].map(|()| Buffer::new(random, rows, is_packed, true));
+    let mut inputs = PARAMS.map(|_| Buffer::new(random, rows, is_packed, true));
     let mut columns = inputs.each_mut().map(Buffer::column);
     // SAFETY: each buffer has the rows, here and below.
     unsafe {
@@ -140,7 +144,7 @@ fn every_layout_agrees_with_calls() {
             let context = Context::with_dialect(dialect).unwrap();
             context.set_option("jit", jit).and_then(|()| context.set_option("testing.level", index)).unwrap();
             let must_fuse = cfg!(machine_code) && jit == 2 && Some(level) != Level::available().next();
-            let kernel = context.kernel(&source, &["a", "b", "c"]).unwrap();
+            let kernel = context.kernel(&source, &PARAMS).unwrap();
             assert_eq!(kernel.map_tier(), crate::Tier::Columns, "{source}");
             // A kernel gets code for its first eight layouts only.
             for trial in 0..12 {

@@ -3,6 +3,8 @@
 //! The arguments of a [`Loop`](super::Loop) stay where they arrive, with the row in `rdx`. `r9` is the scratch less
 //! the block's first row, so that the row indexes a slot. Each loop is made for eight rows a turn where it can be, for
 //! four, and for the last few, with one row in every lane. Before those comes one that streams long columns.
+// `dynasm!` converts every register's number, whatever its type.
+#![allow(clippy::useless_conversion)]
 
 use std::mem::offset_of;
 
@@ -20,6 +22,12 @@ pub(super) const SPARE: u8 = 15;
 /// The uniforms that get a register for a whole loop. The others are loaded when they are needed.
 const MAX_PINNED: u8 = 8;
 const PREFETCH_BYTES: i32 = 4096;
+const R8: u8 = 8;
+const R9: u8 = 9;
+/// Holds the start of an input that has no register of its own.
+const R11: u8 = 11;
+/// These hold the starts of a loop's first inputs. They are the caller's, so they are saved.
+const STARTS: [u8; 6] = [3, 5, 12, 13, 14, 15];
 
 pub(super) type Assembler = VecAssembler<X64Relocation>;
 
@@ -35,6 +43,8 @@ pub(super) struct Emitter<'a> {
     holders: [Option<Id>; SPARE as usize + MAX_SPILLS],
     /// The registers below this hold uniforms.
     pinned: u8,
+    /// The input whose start is in each of [`STARTS`].
+    started: Vec<usize>,
     /// For each node, the last that reads it in this loop.
     last_reader: Vec<Id>,
 }
@@ -57,6 +67,7 @@ pub(super) fn assemble(
         is_streaming: false,
         holders: [None; _],
         pinned: 0,
+        started: Vec::new(),
         last_reader: vec![0; graph.nodes.len()],
     };
     let mut stages = Vec::new();
@@ -82,9 +93,18 @@ impl Emitter<'_> {
         self.holders.fill(None);
         self.last_reader.fill(0);
         self.pinned = 0;
+        self.started.clear();
         for &id in ops {
             for &operand in graph.nodes[id].operands() {
                 self.last_reader[operand] = id;
+                if let (Node::Input(input), Some(&register)) =
+                    (graph.nodes[operand], STARTS.get(self.started.len()))
+                    && !self.started.contains(&input)
+                {
+                    asm!(self; push Rq(register));
+                    self.fetch_start(register, input)?;
+                    self.started.push(input);
+                }
                 if matches!(graph.nodes[operand], Node::Uniform(_))
                     && self.pinned < MAX_PINNED
                     && self.holder_of(operand).is_none()
@@ -123,7 +143,11 @@ impl Emitter<'_> {
             }
             asm!(self; add rdx, width as i32; cmp rdx, r10; jle =>head; =>done);
         }
-        asm!(self; =>exit; mov rax, rdx; vzeroupper; ret);
+        asm!(self; =>exit);
+        for &register in STARTS[..self.started.len()].iter().rev() {
+            asm!(self; pop Rq(register));
+        }
+        asm!(self; mov rax, rdx; vzeroupper; ret);
         Some(())
     }
 
@@ -133,12 +157,11 @@ impl Emitter<'_> {
             self.jump_if_any(failing, exit);
         }
         let result = self.in_register(self.graph.result, &[])?;
-        self.row_offset(output);
-        asm!(self; add rax, r8);
+        let rows = self.rows_of(output, R8, 0);
         if self.is_streaming && output == DOUBLES {
-            self.vector(STORE_PAST_CACHE, result, UNUSED, Last::AtRax);
+            self.vector(STORE_PAST_CACHE, result, UNUSED, rows);
         } else {
-            self.store(result, output);
+            self.store(result, output, rows);
         }
         Some(())
     }
@@ -191,17 +214,20 @@ impl Emitter<'_> {
                 );
             }
             (Node::Input(index), _) => {
-                self.row_offset(self.inputs[index]);
-                let data = i32::try_from(index * size_of::<Column>() + offset_of!(Column, data)).ok()?;
-                asm!(self; add rax, [rdi + data]);
-                if self.is_streaming && self.inputs[index].stride > 0 {
-                    asm!(self; prefetcht0 [rax + PREFETCH_BYTES]);
+                let column = self.inputs[index];
+                let start = match self.started.iter().position(|&input| input == index) {
+                    Some(position) => STARTS[position],
+                    None => self.fetch_start(R11, index).map(|()| R11)?,
+                };
+                if self.is_streaming && column.stride > 0 {
+                    asm!(self; imul rax, rdx, column.stride; prefetcht0 [rax + Rq(start) + PREFETCH_BYTES]);
                 }
-                self.load(to, self.inputs[index]);
+                let rows = self.rows_of(column, start, 0);
+                self.load(to, column, rows);
             }
             (_, Some(slot)) => {
-                self.slot_address(slot);
-                self.load(to, DOUBLES);
+                let rows = self.rows_of_slot(slot);
+                self.load(to, DOUBLES, rows);
             }
             (_, None) => {
                 let spill = self.holder_of(node)? - usize::from(SPARE);
@@ -224,8 +250,8 @@ impl Emitter<'_> {
         self.instruction(op, to, a, b, c);
         self.holders[usize::from(to)] = Some(id);
         if let Some(slot) = self.schedule.placed[id].slot {
-            self.slot_address(slot);
-            self.store(to, DOUBLES);
+            let rows = self.rows_of_slot(slot);
+            self.store(to, DOUBLES, rows);
         }
         self.release(id);
         Some(())
@@ -238,17 +264,14 @@ impl Emitter<'_> {
         }
     }
 
-    /// Puts in `rax` the bytes from a column's start to the row.
-    fn row_offset(&mut self, column: Layout) {
-        match column.stride {
-            8 => asm!(self; lea rax, [rdx * 8]),
-            stride => asm!(self; imul rax, rdx, stride),
-        }
+    fn fetch_start(&mut self, to: u8, input: usize) -> Option<()> {
+        let data = i32::try_from(input * size_of::<Column>() + offset_of!(Column, data)).ok()?;
+        asm!(self; mov Rq(to), [rdi + data]);
+        Some(())
     }
 
-    fn slot_address(&mut self, slot: usize) {
-        let offset = offset_of!(Scratch, slots) + 8 * slot * self.schedule.block_rows;
-        asm!(self; lea rax, [r9 + rdx * 8 + offset as i32]);
+    fn rows_of_slot(&mut self, slot: usize) -> Last {
+        self.rows_of(DOUBLES, R9, offset_of!(Scratch, slots) + 8 * slot * self.schedule.block_rows)
     }
 }
 

@@ -47,6 +47,7 @@ pub(super) const K1: u8 = 1;
 pub(super) const KORTESTW_K1: [u8; 4] = [0xc5, 0xf8, 0x98, 0xc9];
 /// Stands for the middle operand of an instruction that has none.
 pub(super) const UNUSED: u8 = 0;
+const RDX: u8 = 2;
 
 #[derive(Clone, Copy)]
 pub(super) enum Last {
@@ -54,6 +55,12 @@ pub(super) enum Last {
     AtRax,
     /// Bytes from `rsi`.
     InScratch(usize),
+    /// The row in `rdx`, of a packed column that starts `offset` bytes from a general register.
+    AtRow {
+        base: u8,
+        stride: i32,
+        offset: usize,
+    },
 }
 
 impl Vector {
@@ -67,6 +74,8 @@ impl Vector {
             Last::Register(register) => (0xc0, register),
             Last::AtRax => (0, 0),
             Last::InScratch(_) => (0x80, 6),
+            // 4 says that the next byte names the base.
+            Last::AtRow { base, .. } => (0x80, base & 8 | 4),
         };
         let head = !first >> 3 << 7 | 0x40 | (!named >> 3 & 1) << 5 | self.map;
         let tail = (!middle & 15) << 3 | self.prefix;
@@ -81,7 +90,10 @@ impl Vector {
             code.extend([0xc4, head, tail | u8::from(lanes == 4) << 2]);
         }
         code.extend([self.opcode, mode | (first & 7) << 3 | named & 7]);
-        if let Last::InScratch(offset) = last {
+        if let Last::AtRow { base, stride, .. } = last {
+            code.push((stride.trailing_zeros() as u8) << 6 | RDX << 3 | base & 7);
+        }
+        if let Last::InScratch(offset) | Last::AtRow { offset, .. } = last {
             code.push_u32(offset as u32);
         }
         code.extend(self.immediate);

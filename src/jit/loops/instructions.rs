@@ -6,7 +6,7 @@ use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi};
 
 use super::Layout;
 use super::emit::{Emitter, SPARE};
-use super::encode::Last::{AtRax, Register};
+use super::encode::Last::{AtRax, AtRow, Register};
 use super::encode::*;
 use super::graph::Op;
 use crate::columns::Element;
@@ -73,11 +73,26 @@ impl Emitter<'_> {
         asm!(self; jnz =>to);
     }
 
-    /// Reads a turn's rows, from `rax` on. Plain loads outrun the gather instruction.
-    pub(super) fn load(&mut self, to: u8, column: Layout) {
-        let (stride, is_whole) = (column.stride, self.width > 1 && column.is_packed());
+    /// Whether one instruction moves a turn's rows.
+    fn is_whole(&self, column: Layout) -> bool {
+        self.width > 1 && column.is_packed()
+    }
+
+    /// Where a turn's rows are, in a column that starts `offset` bytes from a general register other than `rax`.
+    /// Unless they are whole, that is `rax`.
+    pub(super) fn rows_of(&mut self, column: Layout, base: u8, offset: usize) -> Last {
+        if self.is_whole(column) {
+            return AtRow { base, stride: column.stride, offset };
+        }
+        asm!(self; imul rax, rdx, column.stride; lea rax, [rax + Rq(base) + offset as i32]);
+        AtRax
+    }
+
+    /// Reads a turn's rows. Plain loads outrun the gather instruction.
+    pub(super) fn load(&mut self, to: u8, column: Layout, rows: Last) {
+        let (stride, is_whole) = (column.stride, self.is_whole(column));
         let widen = match column.element {
-            Element::F64 if is_whole => return self.vector(LOAD, to, UNUSED, AtRax),
+            Element::F64 if is_whole => return self.vector(LOAD, to, UNUSED, rows),
             Element::F64 if self.width == 1 => return self.vector(VBROADCASTSD, to, UNUSED, AtRax),
             Element::F64 => {
                 return asm!(self
@@ -97,14 +112,14 @@ impl Emitter<'_> {
                 asm!(self; vpinsrd Rx(to), Rx(to), DWORD [rax + i32::from(lane) * stride], lane);
             }
         }
-        self.vector(widen, to, UNUSED, if is_whole { AtRax } else { Register(to) });
+        self.vector(widen, to, UNUSED, if is_whole { rows } else { Register(to) });
     }
 
-    /// Writes a turn's rows, from `rax` on. An `i32` is known to fit.
-    pub(super) fn store(&mut self, from: u8, column: Layout) {
-        let (stride, is_whole) = (column.stride, self.width > 1 && column.is_packed());
+    /// Writes a turn's rows. An `i32` is known to fit.
+    pub(super) fn store(&mut self, from: u8, column: Layout, rows: Last) {
+        let (stride, is_whole) = (column.stride, self.is_whole(column));
         match column.element {
-            Element::F64 if is_whole => return self.vector(STORE, from, UNUSED, AtRax),
+            Element::F64 if is_whole => return self.vector(STORE, from, UNUSED, rows),
             Element::F64 => {
                 asm!(self; vmovsd QWORD [rax], Rx(from));
                 if self.width > 1 {
@@ -121,7 +136,7 @@ impl Emitter<'_> {
             Element::I32 => self.unary(VCVTTPD2DQ, SPARE, from),
         }
         if is_whole {
-            return self.half_vector(STORE, SPARE, UNUSED, AtRax);
+            return self.half_vector(STORE, SPARE, UNUSED, rows);
         }
         for lane in 0..self.width as i8 {
             asm!(self; vextractps DWORD [rax + i32::from(lane) * stride], Rx(SPARE), lane);
