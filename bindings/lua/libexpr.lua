@@ -1,0 +1,2 @@
+-- LuaJIT, unlike LÖVE, does not look for init.lua in a folder beside the script.
+return require(... .. ".init")
