@@ -1,6 +1,9 @@
 # make                  the release library and the calculator, in target/release
+# make install          into PREFIX, by default /usr/local [DESTDIR=folder] [FEATURES=jit,standard]; also `uninstall`
+# make dist             an archive of the same, in target/dist
 # make run              the calculator on a sample of game formulas
 # make test             every test that needs only Rust, a C and C++ compiler and make
+# make test-hosts       each way to install, and each binding in its host (Debian, as root) [HOSTS=c python ...]
 # make test-valgrind    the C and C++ suites and the calculator under valgrind
 # make test-cross       the tests on aarch64 under qemu, and the same results there as here (Debian, as root)
 # make test-windows     the same for Windows under wine
@@ -14,6 +17,7 @@
 # make lint             the linters; `make format` mends the layout
 # make header           include/expr.h, from src/ffi
 # make baseline         adds what is new in the header to tests/header/baseline.txt
+# make notices          NOTICES.txt, from the dependencies' licences
 # make clean
 
 CARGO ?= cargo
@@ -25,6 +29,7 @@ FORMULAS ?= benches/formulas.txt
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 RELEASE := $(TARGET)/release
 CHECKS := $(TARGET)/checks
+TOOLS := $(TARGET)/venv
 LIBRARY := $(RELEASE)/libexpr.so.0
 CALCULATOR := $(RELEASE)/exprcalc
 
@@ -48,7 +53,7 @@ all: $(LIBRARY) $(CALCULATOR)
 
 # Cargo knows what is stale, and leaves the dates alone when nothing is.
 $(LIBRARY): FORCE
-	$(CARGO) build --release --locked
+	$(CARGO) build --release --locked $(if $(FEATURES),--no-default-features --features '$(FEATURES)')
 	@ln -sf libexpr.so $@
 
 $(CALCULATOR): $(wildcard calculator/*.[ch]) include/expr.h | $(LIBRARY)
@@ -100,6 +105,12 @@ $(CHECKS)/cpp: $(CXX_SUITE) $(CHECKS)/check.o | $(LIBRARY)
 $(CHECKS):
 	mkdir -p $@
 
+# Python's linters, and mpmath.
+$(TOOLS)/ready: scripts/requirements.txt
+	python3 -m venv $(TOOLS)
+	$(TOOLS)/bin/python -m pip install --quiet --disable-pip-version-check -r $<
+	touch $@
+
 check-formulas: all
 	$(PYTHON) scripts/check_formulas.py --calculator $(CALCULATOR) $(FORMULAS)
 
@@ -135,5 +146,7 @@ clean:
 	$(CARGO) clean
 
 include benches/bench.mk
+include bindings/hosts.mk
 include fuzz/fuzz.mk
+include packaging/install.mk
 include tests/platforms.mk

@@ -311,7 +311,7 @@ EXPR_API const char *expr_version(void);
 EXPR_API expr_ctx *expr_new(void);
 
 /**
- * A new context of the named dialect; NULL if `name` is NULL or unknown.
+ * A new context of the named dialect; NULL if `name` is NULL, unknown, or left out of this build.
  * The caller owns it: free it with `expr_free`. Any thread.
  */
 EXPR_API expr_ctx *expr_new_dialect(const char *name);

@@ -84,12 +84,16 @@ impl Default for Context {
 impl Context {
     /// A context of the `standard` dialect.
     pub fn new() -> Context {
-        Context::of(dialects::ALL[0])
+        Context::of(dialects::DEFAULT)
     }
 
-    /// A context of the named dialect, if there is one.
+    /// A context of the named dialect, if there is one and this build has it.
     pub fn with_dialect(name: &str) -> Option<Context> {
-        dialects::ALL.iter().find(|dialect| dialect.name == name).map(|dialect| Context::of(dialect))
+        dialects::ALL
+            .iter()
+            .flatten()
+            .find(|dialect| dialect.name == name)
+            .map(|dialect| Context::of(dialect))
     }
 
     fn of(dialect: &'static Dialect) -> Context {

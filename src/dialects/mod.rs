@@ -75,6 +75,21 @@ fn lower_case(name: &str) -> Cow<'_, str> {
     }
 }
 
-/// The first is the default.
-pub(crate) static ALL: &[&Dialect] =
-    &[&standard::DIALECT, &fusion::DIALECT, &cnc::DIALECT, &blitz::DIALECT, &obse::DIALECT, &ptc::DIALECT];
+pub(crate) static DEFAULT: &Dialect = &standard::DIALECT;
+
+/// Gives each dialect that its cargo feature keeps. A build that names none of them keeps all.
+macro_rules! kept {
+    ($($feature:literal => $dialect:expr,)*) => {{
+        const NAMES_ANY: bool = cfg!(any(feature = "standard", $(feature = $feature),*));
+        &[Some(DEFAULT), $(if cfg!(feature = $feature) || !NAMES_ANY { Some(&$dialect) } else { None }),*]
+    }};
+}
+
+/// The linker drops a dialect that is not here.
+pub(crate) static ALL: &[Option<&Dialect>] = kept! {
+    "fusion" => fusion::DIALECT,
+    "cnc" => cnc::DIALECT,
+    "blitz" => blitz::DIALECT,
+    "obse" => obse::DIALECT,
+    "ptc" => ptc::DIALECT,
+};

@@ -21,7 +21,7 @@ pub extern "C" fn expr_new() -> *mut expr_ctx {
     context_handle(|| Some(Context::new()))
 }
 
-/// A new context of the named dialect; NULL if `name` is NULL or unknown.
+/// A new context of the named dialect; NULL if `name` is NULL, unknown, or left out of this build.
 /// The caller owns it: free it with `expr_free`. Any thread.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn expr_new_dialect(name: *const c_char) -> *mut expr_ctx {
