@@ -65,7 +65,7 @@ static class Suite
         return exception;
     }
 
-    /// <summary>A thread each. One that has ended leaves nothing on a stack for Mono's collector to find.</summary>
+    /// <summary>A thread each. Once ended, it leaves nothing on a stack for a collector to find.</summary>
     public static void OnThreads(params Action[] actions)
     {
         Exception failure = null;

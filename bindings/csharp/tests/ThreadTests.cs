@@ -1,64 +1,63 @@
 using System;
-using System.Diagnostics;
-using System.Linq;
+using System.Runtime.InteropServices;
 using System.Threading;
 using LibExpr;
 using static Suite;
 
 static class ThreadTests
 {
-    /// <summary>Programs share counts and pages with their context, which a free on another thread would corrupt.</summary>
-    public static void TheFinaliserNeverFreesUnderTheOwner()
+    /// <summary>Programs share counts with their context, which a free on another thread would corrupt.</summary>
+    public static void TheFinaliserWorksBesideTheOwner()
     {
-        var context = new ExprContext { ["x"] = 1.0 };
-        context.SetOption("jit", 2);
-        context.SetFunction("f", x => x);
-        var done = new ManualResetEventSlim();
-        OnThreads(
-            () =>
+        const string Source = "a + b + c + d + e + f + g + h";
+        for (int round = 0; round < 20; round++)
+        {
+            using (var context = new ExprContext())
             {
-                try
+                foreach (char name in "abcdefgh") context[name.ToString()] = round;
+                context.SetOption("jit", round % 3);
+                for (int count = 0; count < 1000; count++) context.Compile(Source).Run();
+                for (int count = 0; count < 20; count++) new ExprContext().Compile("1").Run();
+                GC.Collect(0);
+                for (int count = 0; count < 1000; count++)
                 {
-                    ExprProgram kept = context.Compile("f(x) + 1");
-                    for (int round = 0; round < 20000; round++)
-                    {
-                        context["x"] = round;
-                        ExprProgram dropped = context.Compile("x * 2");
-                        if (round % 8 == 0) Equal(dropped.Run(), round * 2);
-                        for (int run = 0; run < 20; run++) True(kept.Run() == round + 1, "a wrong result");
-                        if (round % 64 == 0) new ExprContext().Compile("1").Run();
-                    }
+                    using (ExprProgram program = context.Compile(Source)) True(program.Run() == 8 * round, "wrong");
                 }
-                finally
-                {
-                    done.Set();
-                }
-            },
-            () =>
-            {
-                while (!done.Wait(2)) GC.Collect(0);
-            });
+                Collect();
+                Equal(context.Eval(Source), 8 * round);
+            }
+        }
     }
 
-    public static void TheFinaliserDoesNotWaitForARun() => OnThreads(() =>
+    /// <summary>The same without luck: glibc tells when a large program's memory goes back.</summary>
+    public static void TheFinaliserLeavesAProgramToItsContext() => OnThreads(() =>
     {
+        const long Large = 12 << 20;
         var context = new ExprContext();
-        OnThreads(() => context.Compile("1"));
-        context.SetFunction("collect", () => { Collect(); return 1; });
-        Equal(context.Eval("collect()"), 1);
+        context.SetFunction("collect", () => { Collect(); return MemoryInUse(); });
+        Collect();
+        var holder = new ExprProgram[1];
+        OnThreads(() => holder[0] = context.Compile("1 # " + new string('x', (int)Large)));
+        long before = MemoryInUse();
+        holder[0] = null;
+        True(before - context.Eval("collect()") < Large / 2, "it was freed during a run");
+        context.Compile("1");
+        True(before - MemoryInUse() > Large / 2, "it is never freed");
     });
 
-    public static void AbandonedProgramsDoNotPileUp()
+    static long MemoryInUse()
     {
-        var context = new ExprContext();
-        string source = "1 # " + new string('x', 4 << 20);
-        long[] resident = Enumerable.Range(0, 24).Select(round =>
-        {
-            OnThreads(() => context.Compile(source));
-            Collect();
-            return Process.GetCurrentProcess().WorkingSet64;
-        }).ToArray();
-        True(resident[23] - resident[3] < 40 << 20, $"{resident[23] - resident[3]} bytes are kept");
+        MallocInfo info = mallinfo2();
+        return info.Mapped + info.InArenas;
+    }
+
+    [DllImport("libc.so.6")]
+    static extern MallocInfo mallinfo2();
+
+    [StructLayout(LayoutKind.Sequential)]
+    struct MallocInfo
+    {
+        public long Arena, Chunks, FastChunks, Mappings, Mapped, Unused, FastFree, InArenas, Free, Top;
     }
 
     public static void ThreadsTakeTurnsAtAContext()
@@ -110,7 +109,8 @@ static class ThreadTests
         var started = new SemaphoreSlim(0);
         context.SetFunction("start", () => started.Release(), pure: true);
         const string Endless = "let n = start(); while true { n += 1 }";
-        foreach (Action run in new Action[] { () => context.Eval(Endless), () => context.CompileKernel(Endless).Call() })
+        ExprKernel kernel = context.CompileKernel(Endless);
+        foreach (Action run in new Action[] { () => context.Eval(Endless), () => kernel.Call() })
         {
             OnThreads(() => Fails(ExprErrorKind.Interrupted, run), () => { started.Wait(); context.Interrupt(); });
         }

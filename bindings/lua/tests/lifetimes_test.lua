@@ -40,6 +40,7 @@ test("whatever is closed says so, and may be closed again", function()
     for method in ("eval compile kernel names get set set_constant remove unbind interrupt"):gmatch("%S+") do
         raises("argument", "the context is closed", context[method], context, "x")
     end
+    raises("argument", "the context is closed", context.set, context, "x", 1)
     raises("argument", "the context is closed", context.set_function, context, "f", math.abs)
     raises("argument", "the context is closed", context.set_resolver, context)
 end)
