@@ -19,6 +19,7 @@ test('the package has the version of its library, and the licences', () => {
   assert.equal(require('libexpr/package.json').version, libexpr.version);
   assert.match(fs.readFileSync(path.join(folder, 'LICENSE-MIT'), 'utf8'), /Permission is hereby granted/);
   assert.match(fs.readFileSync(path.join(folder, 'LICENSE-APACHE'), 'utf8'), /Apache License/);
+  assert.match(fs.readFileSync(path.join(folder, 'NOTICES.txt'), 'utf8'), /indexmap/);
 });
 
 test('the library is the one inside the package, unless LIBEXPR_LIBRARY names another', () => {

@@ -8,7 +8,12 @@ const { BUNDLED, FILE_NAME } = require('../src/location.js');
 
 const PACKAGE = path.resolve(__dirname, '..');
 const PROJECT = path.resolve(PACKAGE, '../..');
-const COPIES = { 'LICENSE-APACHE': 'LICENSE-APACHE', 'LICENSE-MIT': 'LICENSE-MIT', 'README.md': 'docs/hosts/node.md' };
+const COPIES = {
+  'LICENSE-APACHE': 'LICENSE-APACHE',
+  'LICENSE-MIT': 'LICENSE-MIT',
+  'NOTICES.txt': 'NOTICES.txt',
+  'README.md': 'docs/hosts/node.md',
+};
 
 /**
  * npm runs this in the package's folder, which need not be where the user typed the path.
