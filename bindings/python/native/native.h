@@ -1,0 +1,130 @@
+/* libexpr._native: the handles, and whatever must be quick or cannot be interrupted halfway.
+ * The Python classes around it hold a context's lock whenever they use it or its programs. */
+#ifndef NATIVE_H
+#define NATIVE_H
+
+#define PY_SSIZE_T_CLEAN
+#define Py_LIMITED_API 0x030B0000
+#include <Python.h>
+
+#include <expr.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+
+/* NumPy's own limit. */
+#define MAX_DIMENSIONS 64
+
+/* As the tables of a type want it. */
+#define METHOD(name, function, flags)                                                                        \
+    { name, (PyCFunction)(void (*)(void))function, flags, NULL }
+#define HANDLE_FLAGS (Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC | Py_TPFLAGS_DISALLOW_INSTANTIATION)
+
+typedef struct Callback Callback;
+typedef struct Orphan Orphan;
+
+typedef struct {
+    PyObject ob_base;
+    /* NULL once it is closed. A signal handler reads it. */
+    expr_ctx *_Atomic handle;
+    /* How often it has been interrupted. */
+    atomic_uint interrupts;
+    /* The calls that are using it or a program of its. Their thread may be without the GIL. */
+    int users;
+    /* How many runs have ended. */
+    unsigned long long runs;
+    /* The programs that died while it was in use. */
+    Orphan *orphans;
+    /* All that the library holds, for kernels too. Programs and kernels keep this object alive. */
+    Callback *callbacks;
+} Context;
+
+/* A program's handle, with room to wait in line for being freed. */
+struct Orphan {
+    expr_program *handle;
+    Orphan *next;
+};
+
+typedef struct {
+    PyObject ob_base;
+    expr_kernel *handle;
+    Context *context;
+    PyObject *source;
+    Py_ssize_t param_count;
+    /* It has no loop, recursion or callback, so one row takes no time to speak of. */
+    bool is_straight;
+} Kernel;
+
+/* A call into the library that may take long, and is made without the GIL. */
+typedef struct Run {
+    PyObject *subject;
+    struct Run *outer;
+    Context *outer_target;
+    PyThreadState *thread;
+    bool is_main;
+} Run;
+
+/* The element of a kernel's output that failed. */
+typedef struct {
+    int dimensions;
+    Py_ssize_t row, index[MAX_DIMENSIONS];
+} Place;
+
+/* module.c */
+extern PyTypeObject *context_type, *program_type, *kernel_type;
+void free_object(PyObject *object);
+/* Calls a function of one of the package's modules with `args`, which it takes over, and which may be NULL.
+ */
+PyObject *call_python(const char *module, const char *function, PyObject *args);
+
+/* errors.c. Each sets an exception, or keeps that of a callback, and gives NULL. */
+PyObject *raise_report(expr_status status, const expr_report *report, PyObject *source, const Place *place);
+PyObject *raise_status(expr_status status, const char *message);
+
+/* values.c */
+bool read_source(PyObject *source, const char **text, Py_ssize_t *len);
+bool read_number(PyObject *object, double *number);
+expr_value *to_value(PyObject *object);
+PyObject *from_value(const expr_value *value);
+PyObject *take_value(expr_value *value);
+
+/* runs.c */
+bool prepare_runs(void);
+void begin_run(Run *run, PyObject *subject, Context *context);
+void end_run(Run *run);
+/* Runs Python's signal handlers in the middle of a run, and says whether one raised. */
+bool signal_raised(Run *run);
+bool is_running(PyObject *subject);
+void interrupt_context(Context *context);
+void wait_for_signal_handlers(void);
+
+/* context.c */
+extern PyType_Spec context_spec;
+PyObject *new_context(PyObject *module, PyObject *args);
+/* The handle, until `release_context` or `finish`; NULL with an exception if it is closed. */
+expr_ctx *use_context(Context *context);
+void release_context(Context *context);
+/* Releases the context, and says whether the call succeeded. If not, there is an exception. */
+bool finish(Context *context, expr_status status, PyObject *source);
+PyObject *finish_with_none(Context *context, expr_status status);
+PyObject *finish_with_value(Context *context, expr_status status, PyObject *source, expr_value *value);
+void free_program_when_idle(Context *context, Orphan *program);
+
+/* callbacks.c */
+PyObject *context_set_fn(Context *self, PyObject *args);
+PyObject *context_set_resolver(Context *self, PyObject *resolver);
+void drop_destroyed_callbacks(void);
+int visit_callbacks(Context *context, visitproc visit, void *arg);
+
+/* program.c */
+extern PyType_Spec program_spec;
+PyObject *context_compile(Context *self, PyObject *source);
+
+/* kernel.c */
+extern PyType_Spec kernel_spec;
+PyObject *context_kernel(Context *self, PyObject *args);
+
+/* arrays.c */
+PyObject *use_numpy(PyObject *module, PyObject *args);
+PyObject *map_arrays(Kernel *kernel, PyObject *inputs, PyObject *out, bool is_checked);
+
+#endif
