@@ -44,7 +44,7 @@ VALGRIND := valgrind --quiet --error-exitcode=99 --leak-check=full --errors-for-
 
 C_SUITE := $(wildcard c-tests/*.c c-tests/*.h) include/expr.h
 CXX_SUITE := $(wildcard bindings/cpp/*.hpp bindings/cpp/tests/*) include/expr.h
-C_SOURCES := $(shell find benches bindings c-tests calculator examples -name '*.[ch]' -o -name '*.[ch]pp')
+C_SOURCES = $(shell git ls-files --cached --others --exclude-standard '*.[ch]' '*.[ch]pp')
 
 .PHONY: all run test test-rust test-release test-valgrind test-locales check-formulas coverage lint format header baseline clean FORCE
 .DELETE_ON_ERROR:
@@ -125,7 +125,8 @@ lint:
 	$(CARGO) clippy --locked --release -- -D warnings
 	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --locked --release --no-deps
 	clang-format --dry-run --Werror $(C_SOURCES)
-	$(CC) -std=c99 -pedantic -Wall -Wextra -Werror -fsyntax-only -Iinclude $(filter-out benches/%,$(filter %.c,$(C_SOURCES)))
+	@# What needs a peer's or a host's headers is compiled as strictly where it is built.
+	$(CC) -std=c99 -pedantic -Wall -Wextra -Werror -fsyntax-only -Iinclude $(filter-out benches/% bindings/%,$(filter %.c,$(C_SOURCES)))
 	$(CXX) -std=c++17 -pedantic -Wall -Wextra -Werror -fsyntax-only $(CXX_INCLUDES) $(filter-out benches/%,$(filter %.cpp,$(C_SOURCES)))
 	$(PYTHON) -m ruff check .
 	$(PYTHON) -m ruff format --check .

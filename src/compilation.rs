@@ -8,6 +8,7 @@ use crate::hashing::HashSet;
 use crate::ir::Variable;
 use crate::limits::{Heap, Meter, Signal};
 use crate::namespace::Namespace;
+use crate::questions::Questions;
 use crate::similar::Similar;
 use crate::source::{Source, Span};
 use crate::stack::StackGuard;
@@ -19,8 +20,6 @@ const BYTES_PER_VARIABLE: usize = 384;
 /// How many names the searches of [`Compilation::may_search`] go through for one source, and what each counts as at least.
 const MAX_SEARCHED_NAMES: usize = 1 << 15;
 const NAMES_PER_SEARCH: usize = 2000;
-
-type Resolve<'a> = dyn Fn(&Rc<Variable>) -> Result<Option<Value>> + 'a;
 
 pub(crate) struct Compilation<'a> {
     pub source: &'a Source,
@@ -38,8 +37,7 @@ pub(crate) struct Compilation<'a> {
     pub params: &'a [Rc<Variable>],
     /// The name of each parameter as the host wrote it, before the dialect folded it.
     pub param_names: &'a [&'a str],
-    /// A variable's value now, from the resolver if it is unset.
-    pub resolve: &'a Resolve<'a>,
+    pub questions: Questions<'a>,
     pub max_steps: i64,
     pub signal: &'a Signal,
     /// Present when only the source's names are wanted: then none is unknown, and this collects the built-ins.

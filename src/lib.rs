@@ -33,6 +33,7 @@ mod math;
 mod namespace;
 mod optimise;
 mod pools;
+mod questions;
 mod runtime;
 mod similar;
 mod source;

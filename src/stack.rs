@@ -37,6 +37,10 @@ impl StackGuard {
         stack_position() < self.floor.get()
     }
 
+    pub fn is_on_segment(&self) -> bool {
+        self.segments.get() > 0
+    }
+
     /// Runs `descend` on a new segment. The first is free, so that `max_nesting` works under a small
     /// `max_memory`; later ones are charged to `heap`.
     #[cold]

@@ -16,6 +16,7 @@ use crate::jit::Pages;
 use crate::limits::{Heap, Limits, Signal, Watched};
 use crate::math::Random;
 use crate::namespace::Namespace;
+use crate::questions::Questions;
 use crate::runtime::{Parked, Status, charge_enclosing_run};
 use crate::source::{Source, wide_encoding};
 use crate::stack::StackGuard;
@@ -227,6 +228,7 @@ impl State {
         heap.take(bytes.len())?;
         let source = Arc::new(Source::decode(bytes, options.windows_1252));
         self.sources_compiled.update(|count| count + 1);
+        let resolve = |variable: &Rc<Variable>| self.resolve_now(variable);
         let compilation = Compilation {
             source: &source,
             namespace: &self.namespace,
@@ -238,7 +240,7 @@ impl State {
             stack: StackGuard::new(),
             params: if let Purpose::Kernel { params, .. } = purpose { params } else { &[] },
             param_names: if let Purpose::Kernel { names, .. } = purpose { names } else { &[] },
-            resolve: &|variable| self.resolve_now(variable),
+            questions: Questions::new(&resolve),
             max_steps: limits.steps,
             signal: &self.signal,
             listed_builtins: matches!(purpose, Purpose::Listing(_)).then(RefCell::default),
@@ -263,7 +265,7 @@ impl State {
             {
                 Err(error)
             }
-            _ => (self.dialect.compile)(&compilation),
+            _ => compilation.until_answered(self.dialect.compile),
         }
         .map_err(|error| {
             let cause = if error.kind() == ErrorKind::Syntax { wide_encoding(bytes) } else { None };

@@ -134,9 +134,6 @@ impl State {
     /// For a compilation that depends on a variable's value. The resolver may answer otherwise the next time, so a
     /// source that asked it is not taken from the cache.
     pub(super) fn resolve_now(&self, variable: &Rc<Variable>) -> Result<Option<Value>> {
-        if variable.is_set() || self.namespace.resolver().is_none() {
-            return Ok(variable.get());
-        }
         self.namespace.watch.advance_epoch();
         Ok(self.resolve_all(std::iter::once(Some(variable)))?.pop().flatten())
     }

@@ -96,7 +96,7 @@ test('endless nesting is a limit, with a deeply nested source at every level', (
   for (const dialect of ['standard', 'fusion', 'cnc', 'blitz', 'ptc', 'obse']) {
     const context = new Context({ dialect, options: { jit: 2 } });
     context.setFunction('f', (x) => context.evaluate(deep(`(f(${x}))`)));
-    context.setResolver(() => context.kernel(dialect === 'blitz' ? `${'(1 + '.repeat(20)}b${')'.repeat(20)}` : deep('b')));
+    context.setResolver(() => context.kernel(`${'(1 + '.repeat(250)}b${')'.repeat(250)}`));
     assertKind('limit', () => context.evaluate('f(1)'), /inside one another/);
     assertKind('limit', () => context.kernel('b'), /inside one another/);
   }

@@ -162,6 +162,36 @@ fn the_resolver_gives_types_when_compiling_and_values_when_running() {
     }
 }
 
+/// Far nearer than another stack would be, and beyond the frames of a debug build.
+const SAME_STACK: usize = 512 << 10;
+
+fn stack_position() -> usize {
+    let marker = 0u8;
+    std::ptr::from_ref(std::hint::black_box(&marker)).addr()
+}
+
+fn deeply_nested(inner: &str) -> String {
+    format!("{}{inner}{}", "(1 + ".repeat(250), ")".repeat(250))
+}
+
+#[test]
+fn the_resolver_is_asked_once_and_on_the_hosts_stack_however_deep_the_name() {
+    let (context, top, asked) = (blitz(), stack_position(), Rc::new(RefCell::new(Vec::new())));
+    let log = Rc::clone(&asked);
+    context.set_resolver(move |name| {
+        log.borrow_mut().push((name.to_owned(), top.wrapping_sub(stack_position()) < SAME_STACK));
+        Ok((name != "own").then(|| "abc".into()))
+    });
+    // `title$` is an error as long as `title` is taken for the source's own int.
+    let inner = "own + Len(title) + Len(title$) + Len(late)";
+    let program = context.compile(format!("Len(early) + {}", deeply_nested(inner))).unwrap();
+    assert_eq!(*asked.borrow(), ["early", "own", "title", "late"].map(|name| (name.to_owned(), true)));
+    assert_eq!(program.run().unwrap(), 262.0);
+
+    let hidden: Vec<_> = (0..20).map(|n| format!("Len(t{n}) + Len(t{n}$)")).collect();
+    gives(&context, &deeply_nested(&hidden.join(" + ")), "limit");
+}
+
 #[test]
 fn names_are_listed_before_they_are_defined() {
     let source = "Const k = 2 : Local l : Global g : Dim a(k)\nTotal# = Sqr(HP) + Roll(l) + Own(g)\nSay title, title$\n\

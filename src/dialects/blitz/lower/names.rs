@@ -84,7 +84,7 @@ impl Lowering<'_> {
             compilation.namespace.declared(&folded).filter(|variable| variable.is_set())
         };
         let Some(variable) = variable else { return Ok(None) };
-        let named = match (compilation.resolve)(&variable).map_err(|error| error.at(name))? {
+        let named = match compilation.value_now(&variable, name)? {
             None => None,
             Some(value) => {
                 let ty = Type::of(&value).ok_or_else(|| {
