@@ -2,15 +2,16 @@
 # Run by scripts/test_host.sh, in an empty folder.
 set -euo pipefail
 binding=$PROJECT/bindings/python
-export PIP_QUIET=1 PIP_DISABLE_PIP_VERSION_CHECK=1 PYTHONPYCACHEPREFIX=$PWD/bytecode
-# These hold for the environments in which pip and build run setuptools, too.
+export PIP_QUIET=1 PIP_DISABLE_PIP_VERSION_CHECK=1
+# These hold for the environment in which pip runs setuptools, too.
 export PIP_CONSTRAINT=$binding/requirements-test.txt PIP_BUILD_CONSTRAINT=$binding/requirements-test.txt
-# setuptools works beside the sources.
-trap 'rm -rf "$binding/build" "$binding/src/libexpr.egg-info"' EXIT
+# setuptools and pytest write beside the sources.
+trap 'rm -rf "$binding"/{build,src/libexpr.egg-info,tests/__pycache__}' EXIT
 
-"$PYTHON" -m venv venv
+"$PYTHON" -m venv --without-pip venv
 python=$PWD/venv/bin/python
-"$python" -m pip install --no-compile -r "$binding/requirements-test.txt"
+pip=("$PYTHON" -m pip --python "$python")
+"${pip[@]}" install --no-compile -r "$binding/requirements-test.txt"
 
 "$PYTHON" -m ruff check --no-cache "$binding"
 "$PYTHON" -m ruff format --no-cache --check --quiet "$binding"
@@ -21,8 +22,9 @@ clang-format --dry-run --Werror "$binding"/native/*.[ch]
 cc -std=c11 -Wall -Wextra -Werror -fsyntax-only -I"$PROJECT/include" \
     -isystem "$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))')" "$binding"/native/*.c
 
-"$python" -m build --sdist --wheel --outdir dist "$binding" >build.log 2>&1 || { cat build.log && false; }
-"$python" -m pip install dist/*.whl
+"$python" -m build --no-isolation --sdist --wheel --outdir dist "$binding" >build.log 2>&1 ||
+    { cat build.log && false; }
+"${pip[@]}" install dist/*.whl
 "$python" -X dev -m pytest --quiet -p no:cacheprovider --basetemp=pytest "$binding/tests"
 PYTHONPATH=$("$python" -c 'import sysconfig; print(sysconfig.get_path("platlib"))') \
     "$PYTHON" -m mypy.stubtest --ignore-disjoint-bases libexpr._native
@@ -34,7 +36,7 @@ echo 'a * b + sin(c)' >formulas.txt
 # Git comes first: the files of the sdist are older than a clone's, so Cargo can use that build again.
 for origin in "git+$REPOSITORY#subdirectory=bindings/python" dist/*.tar.gz; do
     folder=$(mktemp -d -p .)
-    env $QUICK_BUILD "$python" -m pip install --no-cache-dir --target "$folder" "$origin"
+    env $QUICK_BUILD "${pip[@]}" install --no-cache-dir --target "$folder" "$origin"
     # Without the site's packages, so without NumPy or the wheel.
     [ "$(PYTHONPATH=$folder "$python" -S -c 'import libexpr; print(libexpr.eval("a + 1", a=2))')" = 3.0 ]
     echo "installed from ${origin%%[:/]*}"

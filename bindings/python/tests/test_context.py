@@ -186,7 +186,7 @@ def test_objects_that_are_like_values():
         {None: 1},
         {(1,): 1},
         np.array([1], "m8[ns]"),
-        np.timedelta64(1),
+        np.timedelta64(1, "ns"),
     ],
 )
 def test_other_objects_are_refused(context, value):
