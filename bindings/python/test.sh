@@ -14,7 +14,7 @@ pip=("$PYTHON" -m pip --python "$python")
 "${pip[@]}" install --no-compile -r "$binding/requirements-test.txt"
 
 "$PYTHON" -m ruff check --no-cache "$binding"
-"$PYTHON" -m ruff format --no-cache --check --quiet "$binding"
+"$PYTHON" -m ruff format --no-cache --check --quiet "$binding" "$PROJECT/docs/hosts/python.md"
 MYPYPATH=$PROJECT/scripts "$PYTHON" -m mypy --strict --python-executable "$python" \
     --untyped-calls-exclude=dask --untyped-calls-exclude=distributed \
     "$binding"/{src/libexpr,examples,benchmark.py,setup.py}
