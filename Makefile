@@ -44,7 +44,7 @@ VALGRIND := valgrind --quiet --error-exitcode=99 --leak-check=full --errors-for-
 
 C_SUITE := $(wildcard c-tests/*.c c-tests/*.h) include/expr.h
 CXX_SUITE := $(wildcard bindings/cpp/*.hpp bindings/cpp/tests/*) include/expr.h
-C_SOURCES = $(shell git ls-files --cached --others --exclude-standard '*.[ch]' '*.[ch]pp')
+C_SOURCES := $(shell find benches bindings c-tests calculator examples -name node_modules -prune -o -regex '.*\.[ch]\(pp\)?' -print)
 
 .PHONY: all run test test-rust test-release test-valgrind test-locales check-formulas coverage lint format header baseline clean FORCE
 .DELETE_ON_ERROR:
