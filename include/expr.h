@@ -418,7 +418,7 @@ EXPR_API expr_status expr_remove_var(expr_ctx *ctx, const char *name);
  * Binds a variable to the host's memory, creating the variable: it is read and written in place. The address
  * must stay valid until the variable is unbound, bound elsewhere or removed, or the context is freed.
  * Binding elsewhere is cheap, and existing programs follow it. A NULL `address` unbinds, and copies the
- * current value in. A constant is `EXPR_ERR_READ_ONLY`. The context's thread.
+ * current value in. Binding a constant is `EXPR_ERR_READ_ONLY`. The context's thread.
  */
 EXPR_API expr_status expr_bind_var(expr_ctx *ctx, const char *name, double *address);
 

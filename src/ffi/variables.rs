@@ -107,7 +107,7 @@ unsafe fn bind(ctx: *mut expr_ctx, name: *const c_char, binding: Option<Binding>
 /// Binds a variable to the host's memory, creating the variable: it is read and written in place. The address
 /// must stay valid until the variable is unbound, bound elsewhere or removed, or the context is freed.
 /// Binding elsewhere is cheap, and existing programs follow it. A NULL `address` unbinds, and copies the
-/// current value in. A constant is `EXPR_ERR_READ_ONLY`. The context's thread.
+/// current value in. Binding a constant is `EXPR_ERR_READ_ONLY`. The context's thread.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn expr_bind_var(
     ctx: *mut expr_ctx,

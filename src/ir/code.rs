@@ -382,6 +382,7 @@ impl Code {
         self.routines.len() > 1 || self.routines[0].loops().next().is_some()
     }
 
+    #[cfg(machine_code)]
     pub fn can_fail(&self) -> bool {
         !self.is_leaf() || self.insts().any(|inst| matches!(inst, Inst::Check { .. } | Inst::Fail(_)))
     }
