@@ -21,11 +21,12 @@ const MAX_ROUNDS: usize = 8;
 pub(crate) type Resolve<'a> = dyn Fn(&Rc<Variable>) -> Result<Option<Value>> + 'a;
 
 type Question = (Rc<Variable>, Span);
+/// It holds its variable, so that no other takes that address.
+type Answer = (Rc<Variable>, Option<Value>);
 
 pub(crate) struct Questions<'a> {
     resolve: &'a Resolve<'a>,
-    /// Each holds its variable, so that no other takes its address.
-    answers: RefCell<HashMap<*const Variable, (Rc<Variable>, Option<Value>)>>,
+    answers: RefCell<HashMap<*const Variable, Answer>>,
     postponed: RefCell<Vec<Question>>,
 }
 
