@@ -93,8 +93,8 @@ fn check_console(block: &Block, folder: &Path) {
 
 fn check_make_targets(block: &Block) {
     for line in block.text.lines().filter(|line| line.starts_with("make")) {
-        let args = line.split_whitespace().skip(1).take_while(|word| !word.starts_with('#'));
-        stdout_of(Command::new("make").arg("--dry-run").args(args).current_dir(project("")));
+        let dry_run = line.replacen("make", "make --dry-run", 1);
+        stdout_of(Command::new("sh").args(["-c", &dry_run]).current_dir(project("")));
     }
 }
 
