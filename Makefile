@@ -3,7 +3,7 @@
 # make dist             an archive of the same, in target/dist
 # make run              the calculator on a sample of game formulas
 # make test             every test that needs only Rust, a C and C++ compiler and make
-# make test-hosts       each way to install, and each binding in its host (Debian, as root) [HOSTS=c python ...]
+# make test-hosts       each way to install, and each binding in its host (Debian, as root) [HOSTS='c python']
 # make test-valgrind    the C and C++ suites and the calculator under valgrind
 # make test-cross       the tests on aarch64 under qemu, and the same results there as here (Debian, as root)
 # make test-windows     the same for Windows under wine

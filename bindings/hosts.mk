@@ -1,13 +1,10 @@
-# `make test-hosts`, included by the Makefile. Each host is also a target of its own, such as `test-host-lua`.
+# `make test-hosts`, included by the Makefile.
 
 HOSTS ?= c python node csharp godot lua
 
-.PHONY: test-hosts hosts
+.PHONY: test-hosts
 
-test-hosts: $(HOSTS:%=test-host-%)
-
-hosts:
+# One after another, since they share a folder to build in.
+test-hosts: $(LIBRARY) $(TOOLS)/ready
 	scripts/install_hosts.sh
-
-test-host-%: $(LIBRARY) $(TOOLS)/ready hosts
-	PYTHON=$(TOOLS)/bin/python scripts/test_host.sh $*
+	for host in $(HOSTS); do PYTHON=$(TOOLS)/bin/python scripts/test_host.sh $$host || exit; done

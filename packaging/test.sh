@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the library in each way of docs/install.md, and builds against it. Run it with `make test-host-c`.
+# Installs the library in each way of docs/install.md, and builds against it. Run it with `make test-hosts HOSTS=c`.
 set -euo pipefail
 
 expect() { [ "$1" = "$2" ] || { printf 'expected:\n%s\nbut got:\n%s\n' "$2" "$1" >&2 && exit 1; }; }

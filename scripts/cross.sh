@@ -40,7 +40,8 @@ unpack() {
 
 install() {
     [ "$(dpkg-query -W -f '${db:Status-Status}\n' "$@" 2>/dev/null | grep -cx installed)" = $# ] ||
-        DEBIAN_FRONTEND=noninteractive private_apt apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+        DEBIAN_FRONTEND=noninteractive private_apt apt-get install -y -qq --no-install-recommends \
+            -o DPkg::Lock::Timeout=600 "$@" >/dev/null
 }
 
 if [ ! -f "$rust/llvm" ]; then

@@ -31,6 +31,7 @@ mcs "${strictly[@]}" -r:LibExpr.dll -out:Bench.exe "$here/bench/Bench.cs"
 # reference assemblies of .NET Framework 4.7.1, which lack the members that 2.1 added. Installing them all is slow.
 mono_files=/usr/lib/mono
 if [ ! -d $mono_files/4.7.1-api ]; then
+    apt-cache show mono-devel >/dev/null 2>&1 || apt-get update -qq
     apt-get download -qq -o APT::Sandbox::User=root mono-devel
     dpkg --fsys-tarfile mono-devel_*.deb | tar -x .$mono_files/4.7.1-api .$mono_files/4.5/ikdasm.exe
     mono_files=.$mono_files
