@@ -99,3 +99,25 @@ impl Vector {
         code.extend(self.immediate);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Not every machine can run these. The bytes are those of GNU as.
+    #[test]
+    fn rows_of_512_bits_are_addressed_as_an_assembler_does() {
+        for (instruction, register, base, stride, offset, expected) in [
+            (LOAD, 9, 12, 8, 64, "62 51 fd 48 10 8c d4 40 00 00 00"),
+            (STORE, 2, 8, 8, 0, "62 d1 fd 48 11 94 d0 00 00 00 00"),
+            (STORE_PAST_CACHE, 10, 8, 8, 0, "62 51 fd 48 2b 94 d0 00 00 00 00"),
+            (VCVTPS2PD, 1, 5, 4, 0, "62 f1 7c 48 5a 8c 95 00 00 00 00"),
+            (VCVTDQ2PD, 14, 13, 4, 0, "62 51 7e 48 e6 b4 95 00 00 00 00"),
+        ] {
+            let mut code = Assembler::new(0);
+            instruction.emit(&mut code, 8, register, UNUSED, Last::AtRow { base, stride, offset });
+            let bytes: Vec<_> = code.finalize().unwrap().iter().map(|byte| format!("{byte:02x}")).collect();
+            assert_eq!(bytes.join(" "), expected);
+        }
+    }
+}
