@@ -24,6 +24,8 @@ numexpr = importlib.import_module("numexpr")
 Columns = dict[str, Any]
 Pass = Callable[[], Any]
 
+# How a peer says that it cannot take a formula.
+FAILURES = (ArithmeticError, NameError, NotImplementedError, TypeError, ValueError)
 NAMES = {"neg": "-", "^": "**", "?": "where", "min": "minimum", "max": "maximum"}
 
 
@@ -104,13 +106,7 @@ def main() -> None:
                 reply = b"ok \n" + prepared[subject]().astype(float).tobytes()
             else:
                 reply = f"ok {seconds_for(prepared[subject], int(rest[0]))}\n".encode()
-        except (
-            ArithmeticError,
-            NameError,
-            NotImplementedError,
-            TypeError,
-            ValueError,
-        ) as error:
+        except FAILURES as error:
             reply = f"{error!r}\n".encode()
         replies.write(reply)
         replies.flush()

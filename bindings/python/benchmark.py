@@ -65,13 +65,7 @@ def measure(formulas: list[Formula], rows: int, rounds: int, shows_each: bool) -
     for formula in formulas:
         try:
             results.append(race(formula, columns, rows, rounds))
-        except (
-            ArithmeticError,
-            NameError,
-            NotImplementedError,
-            TypeError,
-            ValueError,
-        ) as error:
+        except peers.FAILURES as error:
             print(
                 f"left out at {rows:,} rows: {formula.text}: {error}", file=sys.stderr
             )
