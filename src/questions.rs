@@ -17,7 +17,7 @@ use crate::value::Value;
 /// Two are enough, unless taking a name as unknown causes an error that hides the names after it.
 const MAX_ROUNDS: usize = 8;
 
-/// A variable's value now, from the resolver if it is unset.
+/// Asks the resolver for a variable that is unset.
 pub(crate) type Resolve<'a> = dyn Fn(&Rc<Variable>) -> Result<Option<Value>> + 'a;
 
 type Question = (Rc<Variable>, Span);
